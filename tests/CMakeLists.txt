@@ -1,0 +1,27 @@
+find_package(Python3 REQUIRED COMPONENTS Interpreter)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
+
+# memdebug_unit_test(NAME SOURCE LIBRARY...) builds and registers one cmocka program.
+function(memdebug_unit_test name source)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE PkgConfig::CMOCKA ${ARGN})
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}")
+  add_test(NAME unit/${name} COMMAND ${name})
+endfunction()
+
+file(GLOB unit_lists CONFIGURE_DEPENDS unit/*/CMakeLists.txt)
+foreach(unit_list IN LISTS unit_lists)
+  cmake_path(GET unit_list PARENT_PATH unit_directory)
+  add_subdirectory("${unit_directory}")
+endforeach()
+
+# Each AREA/test_NAME.py is one end-to-end test, called AREA/NAME.
+file(GLOB scripts CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" */test_*.py)
+foreach(script IN LISTS scripts)
+  string(REGEX REPLACE "test_(.*)\\.py$" "\\1" name "${script}")
+  add_test(NAME ${name} COMMAND Python3::Interpreter -B -m unittest ${script}
+           WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}")
+  set_tests_properties(${name} PROPERTIES TIMEOUT 600
+                       ENVIRONMENT "MEMDEBUG_BUILD=${PROJECT_BINARY_DIR}")
+endforeach()
