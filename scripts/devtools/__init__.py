@@ -1,0 +1,1 @@
+"""The parts of scripts/dev.py. They use the standard library alone."""
