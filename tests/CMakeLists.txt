@@ -1,6 +1,12 @@
-find_package(Python3 REQUIRED COMPONENTS Interpreter)
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
+find_package(Python3 3.10 COMPONENTS Interpreter)
+find_package(PkgConfig)
+if(PkgConfig_FOUND)
+  pkg_check_modules(CMOCKA IMPORTED_TARGET cmocka)
+endif()
+if(NOT Python3_FOUND OR NOT CMOCKA_FOUND)
+  message(FATAL_ERROR "memdebug: the tests need python3, pkg-config and libcmocka-dev (their names "
+                      "on Debian and Ubuntu). Install them, or pass -DBUILD_TESTING=OFF.")
+endif()
 
 # memdebug_unit_test(NAME SOURCE LIBRARY...) builds and registers one cmocka program.
 function(memdebug_unit_test name source)
@@ -23,5 +29,5 @@ foreach(script IN LISTS scripts)
   add_test(NAME ${name} COMMAND Python3::Interpreter -B -m unittest ${script}
            WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}")
   set_tests_properties(${name} PROPERTIES TIMEOUT 600
-                       ENVIRONMENT "MEMDEBUG_BUILD=${PROJECT_BINARY_DIR}")
+                       ENVIRONMENT "MEMDEBUG_BUILD=${PROJECT_BINARY_DIR};MEMDEBUG_CMAKE=${CMAKE_COMMAND}")
 endforeach()

@@ -1,0 +1,44 @@
+# The install rules. The layout is fixed (always lib/, never lib64/), because every part finds the
+# others relative to itself; that also lets a prefix be moved.
+
+include(CMakePackageConfigHelpers)
+
+# The package is laid out in the build tree first, which makes that tree usable as a prefix.
+set(package_dir "${PROJECT_BINARY_DIR}/lib/cmake/memdebug")
+foreach(file memdebug-config.cmake MemdebugEnable.cmake MemdebugTargets.cmake)
+  configure_file("cmake/package/${file}" "${package_dir}/${file}" COPYONLY)
+endforeach()
+write_basic_package_version_file("${package_dir}/memdebug-config-version.cmake"
+                                 COMPATIBILITY SameMajorVersion)
+configure_file(cmake/memdebug.pc.in lib/pkgconfig/memdebug.pc @ONLY)
+
+# A wheel's data directory is unpacked into the environment's prefix. That puts the programs
+# themselves on PATH, with no Python script in front of them.
+set(root "")
+if(SKBUILD)
+  set(root "${SKBUILD_DATA_DIR}/")
+endif()
+
+install(TARGETS memdebug_static memdebug_shared DESTINATION "${root}lib")
+install(DIRECTORY runtime/include/memdebug DESTINATION "${root}include")
+foreach(directory cmake memdebug pkgconfig)
+  install(DIRECTORY "${PROJECT_BINARY_DIR}/lib/${directory}" DESTINATION "${root}lib")
+endforeach()
+
+if(TARGET memdebug_tcl)
+  install(TARGETS memdebug_tcl DESTINATION "${root}lib")
+  install(DIRECTORY "${PROJECT_BINARY_DIR}/lib/memdebug-tcl" DESTINATION "${root}lib")
+endif()
+
+function(memdebug_install_tool target command)
+  if(TARGET ${target})
+    # libclang is often in a directory that the loader does not search.
+    set_target_properties(${target} PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+    install(TARGETS ${target} DESTINATION "${root}bin")
+    install(FILES docs/man/${command}.1 DESTINATION "${root}share/man/man1")
+    install(FILES completion/${command} DESTINATION "${root}share/bash-completion/completions")
+  endif()
+endfunction()
+
+memdebug_install_tool(memrewrite memrewrite)
+memdebug_install_tool(memdebug_runner memdebug)

@@ -1,0 +1,90 @@
+# memdebug under add_subdirectory() or FetchContent: no tests, samples or install rules.
+#
+# The runtime is compiled with the parent's toolchain. The tools must run on the build machine
+# whatever that toolchain is (cross, musl, -static), so they get a build tree of their own.
+
+include(ProcessorCount)
+
+function(memdebug_add_runtime)
+  # The parent's flags stay, since they may choose the machine, but these take precedence.
+  add_compile_options(-std=gnu11 -O2 -w -fno-lto -fno-sanitize=all)
+  set_directory_properties(PROPERTIES INCLUDE_DIRECTORIES "" LINK_LIBRARIES "")
+  foreach(setting UNITY_BUILD INTERPROCEDURAL_OPTIMIZATION C_CLANG_TIDY C_CPPCHECK
+                  C_INCLUDE_WHAT_YOU_USE)
+    set(CMAKE_${setting} "")
+  endforeach()
+  foreach(config IN LISTS CMAKE_BUILD_TYPE CMAKE_CONFIGURATION_TYPES)
+    string(TOUPPER "${config}" config)
+    set(CMAKE_${config}_POSTFIX "")
+    set(CMAKE_ARCHIVE_OUTPUT_DIRECTORY_${config} "${lib_dir}")
+    set(CMAKE_LIBRARY_OUTPUT_DIRECTORY_${config} "${lib_dir}")
+  endforeach()
+  add_subdirectory(runtime EXCLUDE_FROM_ALL)
+  add_dependencies(memdebug::memdebug memdebug_static memdebug_shared)
+endfunction()
+
+function(memdebug_configure_tools tree)
+  string(REPLACE " Multi-Config" "" generator "${CMAKE_GENERATOR}")
+  set(settings -DBUILD_TESTING=OFF -DMEMDEBUG_BUILD_REWRITER=ON -DMEMDEBUG_BUILD_TCL=OFF)
+  get_cmake_property(variables CACHE_VARIABLES)
+  list(FILTER variables INCLUDE REGEX "^MEMDEBUG_(BUILD_RUNNER|LIBCLANG)")
+  foreach(variable IN LISTS variables)
+    list(APPEND settings "-D${variable}=${${variable}}")
+  endforeach()
+  execute_process(
+    COMMAND ${host_cmake} -S "${PROJECT_SOURCE_DIR}" -B "${tree}" -G "${generator}"
+            "-DCMAKE_MAKE_PROGRAM=${CMAKE_MAKE_PROGRAM}" ${settings}
+    RESULT_VARIABLE failed OUTPUT_QUIET ERROR_VARIABLE complaints)
+  if(failed)
+    message(FATAL_ERROR "memdebug: its tools could not be configured:\n${complaints}")
+  elseif(complaints)
+    message(STATUS "${complaints}")
+  endif()
+endfunction()
+
+function(memdebug_add_tools)
+  set(tree "${PROJECT_BINARY_DIR}/tools")
+  set(host_cmake "${CMAKE_COMMAND}" -E env)
+  foreach(variable CC CFLAGS CPPFLAGS LDFLAGS CMAKE_TOOLCHAIN_FILE MAKEFLAGS PKG_CONFIG_LIBDIR
+                   PKG_CONFIG_SYSROOT_DIR)
+    list(APPEND host_cmake --unset=${variable})
+  endforeach()
+  list(APPEND host_cmake "${CMAKE_COMMAND}")
+  memdebug_configure_tools("${tree}")
+
+  load_cache("${tree}" READ_WITH_PREFIX "" MEMDEBUG_TOOL_TARGETS)
+  file(GLOB_RECURSE sources rewriter/* runner/* runtime/include/*)
+  set(stamp "${PROJECT_BINARY_DIR}/memdebug-tools-built.h")
+  ProcessorCount(cores)
+  add_custom_command(
+    OUTPUT "${stamp}"
+    COMMAND ${host_cmake} --build "${tree}" --parallel ${cores} --target ${MEMDEBUG_TOOL_TARGETS}
+    COMMAND "${CMAKE_COMMAND}" -E touch "${stamp}"
+    DEPENDS ${sources}
+    COMMENT "Building memdebug's tools"
+    VERBATIM)
+  add_custom_target(memdebug_tools DEPENDS "${stamp}")
+
+  _memdebug_import_tool(memrewrite "${tree}/bin/memrewrite")
+  set_target_properties(memdebug::memrewrite PROPERTIES _MEMDEBUG_STAMP "${stamp}")
+  add_dependencies(memdebug::memrewrite memdebug_tools)
+  if("memdebug_runner" IN_LIST MEMDEBUG_TOOL_TARGETS)
+    _memdebug_import_tool(runner "${tree}/bin/memdebug")
+    add_dependencies(memdebug::runner memdebug_tools)
+  endif()
+endfunction()
+
+set(lib_dir "${PROJECT_BINARY_DIR}/lib")
+if(multi_config)
+  string(APPEND lib_dir "/$<CONFIG>")
+endif()
+_memdebug_import_runtime("${PROJECT_SOURCE_DIR}/runtime/include" "${lib_dir}"
+                         "${PROJECT_BINARY_DIR}/lib/memdebug/exports.list")
+if(MEMDEBUG_ENABLE)
+  memdebug_add_runtime()
+  if(MEMDEBUG_REWRITER)
+    _memdebug_import_tool(memrewrite "${MEMDEBUG_REWRITER}")
+  elseif(NOT DEFINED MEMDEBUG_BUILD_REWRITER OR MEMDEBUG_BUILD_REWRITER)
+    memdebug_add_tools()
+  endif()
+endif()

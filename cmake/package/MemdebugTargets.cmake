@@ -1,0 +1,36 @@
+# The imported targets that a user's project sees. They are the same whether memdebug was found or
+# added as a subproject, and being imported, they never have to be in the user's export sets.
+
+option(MEMDEBUG_ENABLE "Let target_enable_memdebug() instrument its targets" ON)
+option(MEM_VALIDATE "Check every block on every allocator call, in all enabled targets" OFF)
+set(MEMDEBUG_REWRITER "" CACHE FILEPATH "A memrewrite to use instead of the one that comes with the runtime")
+
+function(_memdebug_import_tool name path)
+  add_executable(memdebug::${name} IMPORTED GLOBAL)
+  set_target_properties(memdebug::${name} PROPERTIES IMPORTED_LOCATION "${path}")
+endfunction()
+
+function(_memdebug_import_runtime include_dir lib_dir exports)
+  add_library(memdebug::memdebug INTERFACE IMPORTED GLOBAL)
+  target_include_directories(memdebug::memdebug INTERFACE "${include_dir}")
+  if(NOT MEMDEBUG_ENABLE)
+    target_compile_definitions(memdebug::memdebug INTERFACE MEMDEBUG_DISABLE)
+    return()
+  endif()
+  if(MEM_VALIDATE)
+    target_compile_definitions(memdebug::memdebug INTERFACE MEM_VALIDATE)
+  endif()
+
+  # An executable holds the whole runtime and exports it to its libraries and plugins. The flags
+  # are one item, so that CMake neither reorders nor repeats them.
+  set(archive "${lib_dir}/libmemdebug.a")
+  string(JOIN " " embedded
+         -Xlinker --whole-archive "\"${archive}\"" -Xlinker --no-whole-archive
+         -Xlinker "\"--dynamic-list=${exports}\"" -pthread)
+  set(is_program "$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>")
+  set_target_properties(memdebug::memdebug PROPERTIES
+    INTERFACE_LINK_LIBRARIES
+      "$<${is_program}:${embedded}>;$<$<NOT:${is_program}>:${lib_dir}/libmemdebug.so>"
+    INTERFACE_LINK_DEPENDS "${archive}"
+    _MEMDEBUG_LIB_DIR "${lib_dir}")
+endfunction()
