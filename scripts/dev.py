@@ -2,19 +2,48 @@
 """Sets up, builds and checks memdebug. Each command installs the system packages that it lacks."""
 
 import argparse
+import importlib
 import io
 import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from devtools import packages
-from devtools.commands import BUILD, JOBS, Failure, build, run
+from devtools.commands import BUILD, JOBS, Failure, build, is_configured, run
+from devtools.demo import demo
 from devtools.lint import lint
+
+
+def build_everything() -> None:
+    """Builds with warnings as errors. Where packages can be installed, no part may be left out."""
+    wanted = "ON" if packages.can_install() else "AUTO"
+    parts = [f"-DMEMDEBUG_BUILD_{part}={wanted}" for part in ("REWRITER", "RUNNER", "TCL")]
+    build(BUILD, "-DBUILD_TESTING=ON", "-DMEMDEBUG_WERROR=ON", *parts)
+
+
+def show_demo(argv: list[str]) -> None:
+    argparse.ArgumentParser(prog="dev.py demo").parse_args(argv)
+    packages.install(packages.TO_DEMO)
+    print(f"Building memdebug in {BUILD}")
+    # A new build directory does without cmocka; one that is configured keeps its settings.
+    fresh = [] if is_configured(BUILD) else ["-DBUILD_TESTING=OFF"]
+    build(BUILD, "-DMEMDEBUG_BUILD_REWRITER=ON", *fresh, quiet=True)
+    demo(BUILD)
 
 
 def test(argv: list[str]) -> None:
     packages.install(packages.to_test())
-    build(BUILD, "-DBUILD_TESTING=ON")
+    build_everything()
+    packages.unpack_examples(BUILD / "packages")
     run("ctest", "--test-dir", BUILD, "--output-on-failure", "--no-tests=error", f"-j{JOBS}", *argv)
+
+
+def measure(module: str, argv: list[str]) -> int:
+    packages.install(packages.TO_BENCH)
+    build_everything()
+    status: int = importlib.import_module(module).main(argv)
+    return status
 
 
 def check_style(argv: list[str]) -> None:
@@ -26,9 +55,12 @@ def check_style(argv: list[str]) -> None:
     lint(arguments.paths, arguments.fix)
 
 
-COMMANDS = {
+COMMANDS: dict[str, tuple[Callable[[list[str]], int | None], str]] = {
+    "demo": (show_demo, "build, then rewrite and run a sample that has a bug"),
     "test": (test, "build and run all tests; further arguments go to ctest"),
     "lint": (check_style, "run clang-format, clang-tidy, ruff and mypy: lint [--fix] [PATH...]"),
+    "bench": (partial(measure, "benchmark"), "measure time and memory beside other heap checkers"),
+    "corpus": (partial(measure, "corpus_score"), "score memdebug and other tools on known bugs"),
 }
 
 
@@ -39,13 +71,12 @@ def main() -> int | str:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("command", choices=COMMANDS)
-    parser.add_argument("arguments", nargs=argparse.REMAINDER, help="passed to the command")
-    arguments = parser.parse_args()
+    command = parser.parse_args(sys.argv[1:2]).command
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Keeps our lines in order with those of the programs that we run.
         sys.stdout.reconfigure(line_buffering=True)
     try:
-        return COMMANDS[arguments.command][0](arguments.arguments) or 0
+        return COMMANDS[command][0](sys.argv[2:]) or 0
     except Failure as failure:
         return f"dev.py: {failure}"
     except KeyboardInterrupt:

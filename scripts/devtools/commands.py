@@ -14,13 +14,13 @@ class Failure(Exception):
     """Ends dev.py with this message and a non-zero status."""
 
 
-def run(*command: str | Path, quiet: bool = False) -> None:
-    """Runs a command in the checkout. A quiet one shows its output only if it fails."""
+def run(*command: str | Path, cwd: Path = ROOT, quiet: bool = False) -> None:
+    """Runs a command. A quiet one shows its output only if it fails."""
     words = [str(word) for word in command]
     try:
         result = subprocess.run(
             words,
-            cwd=ROOT,
+            cwd=cwd,
             stdout=subprocess.PIPE if quiet else None,
             stderr=subprocess.STDOUT if quiet else None,
             text=True,
@@ -34,12 +34,16 @@ def run(*command: str | Path, quiet: bool = False) -> None:
         raise Failure(f"`{shlex.join(words)}` ended with status {result.returncode}")
 
 
+def is_configured(directory: Path) -> bool:
+    return (directory / "CMakeCache.txt").exists()
+
+
 def configure(directory: Path, *settings: str) -> None:
     # A directory that is already configured keeps its generator.
-    generator = [] if (directory / "CMakeCache.txt").exists() else ["-G", "Ninja"]
+    generator = [] if is_configured(directory) else ["-G", "Ninja"]
     run("cmake", "-S", ROOT, "-B", directory, *generator, *settings, quiet=True)
 
 
-def build(directory: Path, *settings: str) -> None:
+def build(directory: Path, *settings: str, quiet: bool = False) -> None:
     configure(directory, *settings)
-    run("cmake", "--build", directory, "--parallel", str(JOBS))
+    run("cmake", "--build", directory, "--parallel", str(JOBS), quiet=quiet)
