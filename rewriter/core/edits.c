@@ -1,0 +1,92 @@
+#include "core/edits.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+void edit_insert(edits *list, size_t offset, const char *text)
+{
+    PUSH(list, {offset, 0, text, list->count});
+}
+
+void edit_before(edits *list, const struct token *token, const char *text)
+{
+    edit_insert(list, token->offset, text);
+}
+
+void edit_after(edits *list, const struct token *token, const char *text)
+{
+    edit_insert(list, token->offset + token->size, text);
+}
+
+void edit_replace(edits *list, const struct token *token, const char *text)
+{
+    PUSH(list, {token->offset, token->size, text, list->count});
+}
+
+static int compare_edits(const void *left, const void *right)
+{
+    const struct edit *one = left;
+    const struct edit *other = right;
+    if (one->offset != other->offset)
+        return one->offset < other->offset ? -1 : 1;
+    if (one->removed != other->removed)
+        return one->removed < other->removed ? -1 : 1;
+    return one->order < other->order ? -1 : 1;
+}
+
+struct buffer edits_apply(edits *list, const struct tokens *tokens)
+{
+    if (list->count)
+        qsort(list->items, list->count, sizeof(struct edit), compare_edits);
+    struct buffer result = {0};
+    size_t done = 0;
+    EACH (edit, list) {
+        buffer_add(&result, tokens->text + done, edit->offset - done);
+        buffer_puts(&result, edit->inserted);
+        done = edit->offset + edit->removed;
+    }
+    buffer_add(&result, tokens->text + done, tokens->text_size - done);
+    return result;
+}
+
+bool call_text_read(const struct tokens *tokens, const struct token *name, unsigned parentheses,
+                    struct call_text *call)
+{
+    *call = (struct call_text){.first = name, .name = name, .open = token_next(tokens, name)};
+    for (; parentheses; parentheses--) {
+        call->first = token_previous(tokens, call->first);
+        if (call->first->kind != '(' || call->open->kind != ')')
+            return false;
+        call->open = token_next(tokens, call->open);
+    }
+    if (call->open->kind != '(')
+        return false;
+    for (const struct token *token = call->open; token->kind != TOKEN_END;) {
+        token = token_next(tokens, token);
+        if (token->kind == ',' || token->kind == ')')
+            PUSH(&call->argument_ends, token);
+        if (token->kind == ')')
+            return true;
+        if (token->kind == '(' || token->kind == '[' || token->kind == '{')
+            token = token_closer(tokens, token);
+    }
+    return false;
+}
+
+const struct token *call_text_close(const struct call_text *call)
+{
+    return call->argument_ends.items[call->argument_ends.count - 1];
+}
+
+const char *call_text_destination(const struct tokens *tokens, const struct call_text *call,
+                                  const struct function *function)
+{
+    size_t index = strcspn(function->parameters, "p");
+    if (call->argument_ends.count < strcspn(function->parameters, "."))
+        return NULL;
+    const struct token *before = index ? call->argument_ends.items[index - 1] : call->open;
+    const char *text =
+        tokens_join(tokens, token_next(tokens, before), call->argument_ends.items[index]);
+    /* A statement expression may declare a label. */
+    return strchr(text, '{') ? NULL : text;
+}

@@ -1,0 +1,40 @@
+/* Changes to a text, and the shape of the calls that they change. */
+#ifndef REWRITER_CORE_EDITS_H
+#define REWRITER_CORE_EDITS_H
+
+#include "core/functions.h"
+#include "core/lexer.h"
+
+struct edit {
+    size_t offset, removed;
+    const char *inserted;
+    size_t order; /* edits at one offset keep the order in which they were made */
+};
+
+typedef VECTOR(struct edit) edits;
+
+void edit_insert(edits *list, size_t offset, const char *text);
+void edit_before(edits *list, const struct token *token, const char *text);
+void edit_after(edits *list, const struct token *token, const char *text);
+void edit_replace(edits *list, const struct token *token, const char *text);
+
+/* The edits must not overlap. */
+struct buffer edits_apply(edits *list, const struct tokens *tokens);
+
+/* ((name))(a, b): `first` is the name or its outermost parenthesis. */
+struct call_text {
+    const struct token *first, *name, *open;
+    VECTOR(const struct token *) argument_ends; /* the commas, then the closing parenthesis */
+};
+
+/* Fails unless the whole call is spelt here, with just so many parentheses round the name. */
+bool call_text_read(const struct tokens *tokens, const struct token *name, unsigned parentheses,
+                    struct call_text *call);
+
+const struct token *call_text_close(const struct call_text *call);
+
+/* The argument that a function which WRITES writes to, on one line. NULL if it cannot be repeated. */
+const char *call_text_destination(const struct tokens *tokens, const struct call_text *call,
+                                  const struct function *function);
+
+#endif

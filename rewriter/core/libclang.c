@@ -1,0 +1,128 @@
+#include "core/libclang.h"
+
+#include "util/files.h"
+
+#include <dlfcn.h>
+#include <glob.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    OLDEST_VERSION = 14,
+    NEWEST_VERSION_TRIED = 40
+};
+
+struct libclang clang;
+
+static void *open_library(const char *name)
+{
+    return dlopen(name, RTLD_LAZY | RTLD_LOCAL);
+}
+
+/* The one that we were built with, or after a move to another machine, the newest there. */
+static void *find_library(void)
+{
+    const char *chosen = getenv("MEMREWRITE_LIBCLANG");
+    if (chosen && *chosen)
+        return open_library(chosen);
+    void *library = open_library(MEMREWRITE_LIBCLANG);
+    for (int version = NEWEST_VERSION_TRIED; !library && version >= OLDEST_VERSION; version--) {
+        library = open_library(text_format("libclang-%d.so.1", version));
+        if (!library)
+            library = open_library(text_format("libclang.so.%d.1", version));
+    }
+    return library ? library : open_library("libclang.so");
+}
+
+static void bind(void *library, const char *name, void *pointer)
+{
+    void *function = dlsym(library, name);
+    if (!function)
+        die("libclang has no %s; install version %d or newer (on Debian and Ubuntu: libclang-dev)",
+            name, OLDEST_VERSION);
+    memcpy(pointer, (void *)&function, sizeof function);
+}
+
+void libclang_load(void)
+{
+    if (clang.createIndex)
+        return;
+    /* We parse in a child process, and want a crash to end it at once and in silence. */
+    setenv("LIBCLANG_DISABLE_CRASH_RECOVERY", "1", 1);
+    void *library = find_library();
+    if (!library)
+        die("cannot load libclang (%s); install it (on Debian and Ubuntu: apt install "
+            "libclang-dev) or set MEMREWRITE_LIBCLANG to its path",
+            dlerror());
+#define BIND(name) bind(library, "clang_" #name, (void *)&clang.name);
+    LIBCLANG_FUNCTIONS(BIND)
+#undef BIND
+}
+
+const char *libclang_builtin_headers(void)
+{
+    const char *version = strstr(libclang_text(clang.getClangVersion()), "version ");
+    Dl_info library;
+    if (!version || !dladdr(__extension__(void *) clang.createIndex, &library))
+        return NULL;
+    long major = strtol(version + strlen("version "), NULL, 10);
+    const char *places[] = {path_parent(library.dli_fname),
+                            text_format("/usr/lib/llvm-%ld/lib", major), "/usr/lib", "/usr/lib64"};
+    const char *directory = NULL;
+    for (size_t i = 0; i < COUNT_OF(places) && !directory; i++) {
+        glob_t found;
+        if (!glob(text_format("%s/clang/%ld*/include/stddef.h", places[i], major), 0, NULL, &found))
+            directory = path_parent(found.gl_pathv[0]);
+        globfree(&found);
+    }
+    return directory;
+}
+
+CXTranslationUnit libclang_parse(const char *path, const struct buffer *content,
+                                 const strings *flags, unsigned options)
+{
+    strings words = {0};
+    STRINGS_ADD(&words, "-xc", "-ferror-limit=0", "-fbracket-depth=2000", "-fno-spell-checking");
+    strings_extend(&words, flags);
+    /* Unlike -w, this also silences the warnings that newer versions treat as errors. */
+    PUSH(&words, "-Wno-everything");
+    struct CXUnsavedFile unsaved = {path, content ? content->data : NULL,
+                                    content ? content->size : 0};
+    CXTranslationUnit unit = NULL;
+    clang.parseTranslationUnit2(clang.createIndex(0, 0), path, words.items, (int)words.count,
+                                &unsaved, content != NULL, options, &unit);
+    return unit;
+}
+
+const char *libclang_text(CXString string)
+{
+    const char *borrowed = clang.getCString(string);
+    const char *text = borrowed && *borrowed ? text_copy(borrowed, strlen(borrowed)) : "";
+    clang.disposeString(string);
+    return text;
+}
+
+const char *libclang_place(CXSourceLocation location, unsigned *line)
+{
+    CXString file;
+    clang.getPresumedLocation(location, &file, line, NULL);
+    return libclang_text(file);
+}
+
+/* Before version 19, clang_getSpellingLocation gives the expansion. Tokenizing is right in all. */
+struct spelling libclang_spelling(CXCursor cursor)
+{
+    CXTranslationUnit unit = clang.Cursor_getTranslationUnit(cursor);
+    CXSourceLocation location = clang.getCursorLocation(cursor);
+    struct spelling spelling = {"", NULL, 0};
+    CXToken *tokens = NULL;
+    unsigned count = 0;
+    clang.tokenize(unit, clang.getRange(location, location), &tokens, &count);
+    if (count) {
+        spelling.text = libclang_text(clang.getTokenSpelling(unit, tokens[0]));
+        clang.getFileLocation(clang.getTokenLocation(unit, tokens[0]), &spelling.file, NULL, NULL,
+                              &spelling.offset);
+    }
+    clang.disposeTokens(unit, tokens, count);
+    return spelling;
+}

@@ -1,0 +1,70 @@
+#include "core/library.h"
+
+#include <string.h>
+
+void library_note(struct library *library, CXCursor declaration)
+{
+    const char *name = libclang_text(clang.getCursorSpelling(declaration));
+    if (!function_named(name))
+        return;
+    if (declared_by_libc(declaration))
+        PUSH(&library->declared, name);
+    else if (clang.isCursorDefinition(declaration) &&
+             clang.getCursorLinkage(declaration) == CXLinkage_External)
+        PUSH(&library->defined, name);
+}
+
+const struct function *library_function(const struct library *library, CXCursor declaration)
+{
+    if (declaration.kind != CXCursor_FunctionDecl)
+        return NULL;
+    const char *name = libclang_text(clang.getCursorSpelling(declaration));
+    const struct fortified *fortified = fortified_named(name);
+    const struct function *function = function_named(fortified ? fortified->function : name);
+    if (!function || strings_contain(&library->defined, name))
+        return NULL;
+    /* Fortified headers overload some functions with static ones. */
+    bool external = clang.getCursorLinkage(declaration) == CXLinkage_External;
+    return external || declared_by_libc(declaration) ? function : NULL;
+}
+
+static bool argument_fits(char parameter, const struct node *argument)
+{
+    long long value = 1;
+    if (parameter != 'p' && parameter != 'f')
+        return parameter == 'a' || !type_is_pointer(node_type(argument));
+    return type_is_pointer(node_type(argument)) || type_is_array(node_type(argument)) ||
+           (node_constant(argument, &value) && value == 0);
+}
+
+static bool result_fits(const struct function *function, CXType result, const struct node *call)
+{
+    const struct node *user = node_outermost_conversion(call)->parent;
+    switch (function->result) {
+    case 'v': /* K&R's free returns an int, which had better be unused */
+        return result.kind == CXType_Void ||
+               (!node_is(user, CXCursor_ReturnStmt) && !clang.isExpression(user->cursor.kind));
+    case 'p': /* int is what an undeclared function returns */
+        return type_is_pointer(result) || result.kind == CXType_Int;
+    case 'z':
+        return clang.Type_getSizeOf(result) == clang.Type_getSizeOf(node_type(call->children));
+    default:
+        return result.kind == CXType_Int;
+    }
+}
+
+bool library_call_fits(const struct library *library, const struct function *function,
+                       CXCursor declaration, const struct node *call)
+{
+    size_t fixed = strcspn(function->parameters, ".");
+    size_t given = call->child_count - 1;
+    if (given < fixed || (given > fixed && !function->parameters[fixed]))
+        return false;
+    if (strings_contain(&library->declared, function->name))
+        return true;
+    for (size_t i = 0; i < fixed; i++)
+        if (!argument_fits(function->parameters[i], node_argument(call, i)))
+            return false;
+    return result_fits(function, clang.getCanonicalType(clang.getCursorResultType(declaration)),
+                       call);
+}

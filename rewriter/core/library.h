@@ -1,0 +1,23 @@
+/* Decides whether a name means the C library's function, from the file's declarations. */
+#ifndef REWRITER_CORE_LIBRARY_H
+#define REWRITER_CORE_LIBRARY_H
+
+#include "core/functions.h"
+#include "core/tree.h"
+
+struct library {
+    strings declared; /* functions of the table that a libc header declares */
+    strings defined;  /* those that the file itself defines for the whole program */
+};
+
+/* Takes each function declaration at file scope. */
+void library_note(struct library *library, CXCursor declaration);
+
+/* The table's entry if the declaration is of the C library's function, else NULL. */
+const struct function *library_function(const struct library *library, CXCursor declaration);
+
+/* Without libc's header, only a call that fits libc's function is taken to be one. */
+bool library_call_fits(const struct library *library, const struct function *function,
+                       CXCursor declaration, const struct node *call);
+
+#endif

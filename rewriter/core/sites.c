@@ -1,0 +1,189 @@
+#include "core/sites.h"
+
+#include "core/mistakes.h"
+#include "core/operands.h"
+
+#include <string.h>
+
+struct search {
+    struct site_rules rules;
+    struct library library;
+    struct wrappers wrappers;
+    VECTOR(CXCursor) declarations;
+    tree nodes;
+    struct sites found;
+};
+
+/* The call whose function the name is, or NULL. After an error in an argument, libclang keeps the
+ * call as an unexposed expression. */
+static const struct node *call_of(const struct node *name, unsigned *parentheses)
+{
+    const struct node *node = name;
+    for (; node_is_conversion(node->parent); node = node->parent) {
+        if (node_is(node->parent, CXCursor_CStyleCastExpr))
+            return NULL;
+        *parentheses += node_is(node->parent, CXCursor_ParenExpr);
+    }
+    bool is_call = node_is(node->parent, CXCursor_CallExpr) ||
+                   (node_is(node->parent, CXCursor_UnexposedExpr) && node->parent->child_count > 1);
+    return is_call && node == node->parent->children ? node->parent : NULL;
+}
+
+static const char *callee_name(const struct node *call)
+{
+    CXCursor callee = node_callee(call);
+    return clang.Cursor_isNull(callee) ? "" : libclang_text(clang.getCursorSpelling(callee));
+}
+
+static bool is_evaluated(const struct node *call)
+{
+    const struct node *node = call;
+    for (; node->parent->parent; node = node->parent) {
+        const struct node *parent = node->parent;
+        bool is_last = node == &parent->children[parent->child_count - 1];
+        if (node_is(parent, CXCursor_UnaryExpr) || node_is(parent, CXCursor_StaticAssert) ||
+            node_is(parent, CXCursor_EnumConstantDecl) || node_is(parent, CXCursor_FieldDecl) ||
+            (node_is(parent, CXCursor_CaseStmt) && !is_last) ||
+            (node_is(parent, CXCursor_CStyleCastExpr) && !is_last) ||
+            (node_is(parent, CXCursor_VarDecl) &&
+             clang.Cursor_getStorageClass(parent->cursor) == CX_SC_Static) ||
+            text_among(callee_name(parent), "__builtin_constant_p "
+                                            "__builtin_object_size __builtin_dynamic_object_size"))
+            return false;
+    }
+    return node_is(node, CXCursor_CompoundStmt);
+}
+
+static unsigned expansion_offset(CXCursor cursor)
+{
+    unsigned offset = 0;
+    clang.getExpansionLocation(clang.getCursorLocation(cursor), NULL, NULL, NULL, &offset);
+    return offset;
+}
+
+/* Rewriting such a call would change what the program prints. A failed assert is no concern. */
+static bool is_quoted_by_macro(const tree *nodes, const struct site *site)
+{
+    unsigned spelt_at = 0;
+    unsigned expansion = expansion_offset(site->cursor);
+    clang.getFileLocation(clang.getCursorLocation(site->cursor), NULL, NULL, NULL, &spelt_at);
+    if (spelt_at == expansion && libclang_spelling(site->cursor).offset == expansion)
+        return false;
+    EACH (node, nodes) {
+        if (!node_is(node, CXCursor_StringLiteral) || expansion_offset(node->cursor) != expansion ||
+            text_starts(callee_name(node_outermost_conversion(node)->parent), "__assert"))
+            continue;
+        const char *text = node_name(node);
+        if (strstr(text, text_format("%s(", site->name)) ||
+            strstr(text, text_format("%s (", site->name)))
+            return true;
+    }
+    return false;
+}
+
+static void describe_call(struct search *search, struct site *site, const struct node *call)
+{
+    site->caller = node_name(search->nodes.items);
+    site->quoted_by_macro = is_quoted_by_macro(&search->nodes, site);
+    site->relabelled =
+        text_equal(callee_name(node_outermost_conversion(call)->parent), "memdebug_at");
+    site->in_wrapper = search->rules.wrapper_calls &&
+                       wrapper_kind(&search->wrappers, site->outer) != WRAPPER_NONE;
+    if (site->function && site->function->traits & CHECKED) {
+        site->member = operands_member(site->function, call);
+    } else if (type_is_pointer(node_type(call))) {
+        site->type = allocated_type(call);
+        site->mistake = size_mistake(&search->nodes, call);
+    }
+}
+
+static enum site_kind judge_library_use(const struct search *search, const struct site *site,
+                                        const struct node *call)
+{
+    const struct function *function = site->function;
+    if (!call)
+        return SITE_NOT_CALLED;
+    if (!library_call_fits(&search->library, function, clang.getCursorReferenced(site->cursor),
+                           call))
+        return SITE_MISFIT;
+    if (!is_evaluated(call))
+        return SITE_NEEDLESS;
+    if (!(function->traits & CHECKED))
+        return SITE_LIBRARY_CALL;
+    /* A program's own strlen would be called again by the check. */
+    bool checkable = search->rules.checked_calls && !function_named(node_name(search->nodes.items));
+    return checkable && operands_need_check(function, call) ? SITE_LIBRARY_CALL : SITE_NEEDLESS;
+}
+
+/* Returns whether the reference is worth recording. */
+static bool judge_reference(struct search *search, const struct node *node, struct site *site)
+{
+    CXCursor target = clang.getCursorReferenced(node->cursor);
+    const struct node *call = call_of(node, &site->parentheses);
+    site->function = library_function(&search->library, target);
+    if (site->function) {
+        site->kind = judge_library_use(search, site, call);
+    } else if (call && target.kind == CXCursor_FunctionDecl && search->rules.wrapper_calls) {
+        site->wrapper = wrapper_kind(&search->wrappers, target);
+        site->result = clang.getCursorResultType(target);
+        if (site->wrapper && is_evaluated(call))
+            site->kind = SITE_WRAPPER_CALL;
+    }
+    if (site->kind != SITE_LIBRARY_CALL && site->kind != SITE_WRAPPER_CALL)
+        return site->function || function_named(site->name);
+    describe_call(search, site, call);
+    return true;
+}
+
+static void search_declaration(struct search *search, CXCursor declaration)
+{
+    tree_build(&search->nodes, declaration);
+    EACH (node, &search->nodes) {
+        enum CXCursorKind kind = node->cursor.kind;
+        bool declares = clang.isDeclaration(kind);
+        if (!declares && kind != CXCursor_DeclRefExpr && kind != CXCursor_MemberRefExpr &&
+            kind != CXCursor_MemberRef)
+            continue;
+        struct site site = {.kind = declares ? SITE_DECLARATION : SITE_NAMESAKE,
+                            .cursor = node->cursor,
+                            .name = node_name(node),
+                            .type = "",
+                            .outer = declaration};
+        if (kind == CXCursor_DeclRefExpr ? judge_reference(search, node, &site)
+                                         : function_named(site.name) != NULL)
+            PUSH(&search->found.list, site);
+    }
+}
+
+static void note_clash(struct search *search, CXCursor function)
+{
+    const char *name = libclang_text(clang.getCursorSpelling(function));
+    if (text_starts(name, "memdebug_") && function_named(name + strlen("memdebug_")) &&
+        !text_among(libclang_place(clang.getCursorLocation(function), NULL),
+                    "*memdebug/calls.h *memdebug/checked.h *memdebug/ckalloc.h"))
+        search->found.clash = name;
+}
+
+static enum CXChildVisitResult collect(CXCursor cursor, CXCursor parent, CXClientData data)
+{
+    (void)parent;
+    struct search *search = data;
+    if (cursor.kind == CXCursor_FunctionDecl) {
+        library_note(&search->library, cursor);
+        note_clash(search, cursor);
+    }
+    if (clang.isDeclaration(cursor.kind) && !declared_by_libc(cursor))
+        PUSH(&search->declarations, cursor);
+    return CXChildVisit_Continue;
+}
+
+struct sites sites_find(CXTranslationUnit unit, struct site_rules rules)
+{
+    struct search search = {.rules = rules};
+    search.wrappers = (struct wrappers){.library = &search.library, .named = rules.named_wrappers};
+    clang.visitChildren(clang.getTranslationUnitCursor(unit), collect, &search);
+    EACH (declaration, &search.declarations)
+        search_declaration(&search, *declaration);
+    search.found.defined = search.library.defined;
+    return search.found;
+}

@@ -1,0 +1,53 @@
+/* One declaration's syntax tree, with links to parents. It is built and walked without recursion,
+ * since generated code nests deeply. */
+#ifndef REWRITER_CORE_TREE_H
+#define REWRITER_CORE_TREE_H
+
+#include "core/libclang.h"
+
+struct node {
+    CXCursor cursor;
+    const struct node *parent;
+    const struct node *children;
+    unsigned child_count;
+};
+
+/* Parents come before their children; the first node is the root. */
+typedef VECTOR(struct node) tree;
+
+/* Reuses the memory of `nodes`. */
+void tree_build(tree *nodes, CXCursor root);
+
+bool node_is(const struct node *node, enum CXCursorKind kind);
+const char *node_name(const struct node *node);
+CXType node_type(const struct node *node);
+
+/* Parentheses and conversions, implicit or written. */
+bool node_is_conversion(const struct node *node);
+const struct node *node_unwrapped(const struct node *node);
+const struct node *node_outermost_conversion(const struct node *node);
+
+/* For a call: its arguments, counted from 0 (NULL past the last), and the function that it names
+ * (a null cursor if it goes through a pointer). */
+const struct node *node_argument(const struct node *call, size_t index);
+CXCursor node_callee(const struct node *call);
+
+/* The variable that a DeclRefExpr names or a declaration declares; else a null cursor. */
+CXCursor node_variable(const struct node *node);
+bool node_names_variable(const struct node *node, CXCursor variable);
+
+/* What the value is stored in, by assignment or as an initialiser; else NULL. */
+const struct node *node_stored_in(const struct node *value);
+
+bool node_is_assignment(const struct node *node);
+bool node_constant(const struct node *node, long long *value);
+
+bool type_is_pointer(CXType type);
+bool type_is_array(CXType type);
+
+/* The canonical kind of what a pointer points to; CXType_Invalid for other types. */
+enum CXTypeKind type_pointee_kind(CXType type);
+
+bool declared_by_libc(CXCursor declaration);
+
+#endif

@@ -1,0 +1,225 @@
+/* The user must see the diagnostics of the plain build, and rewritten, preprocessed text draws other
+ * ones. So the rewritten text is compiled in silence, and a "witness", the plain command with its
+ * output thrown away, speaks for it.
+ *
+ * A witness doubles the work. It is left out when cheaper runs prove that it would say nothing:
+ * -fsyntax-only on the originals for the front end, the real compilation for the later passes, and
+ * with GCC a probe for the functions whose calls were changed. */
+#include "launcher/build.h"
+
+#include "flags/response.h"
+#include "launcher/prepare.h"
+#include "util/files.h"
+
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum {
+    LONGEST_COMMAND = 100000
+};
+
+/* A child whose messages go to a file. */
+struct quiet_run {
+    pid_t child;
+    const char *log;
+};
+
+strings build_fit(const struct build *build, strings words)
+{
+    size_t skipped = build->command.compiler.count;
+    strings arguments = {words.items + skipped, words.count - skipped, 0};
+    if (!build->uses_response_files || strlen(strings_join(&arguments, " ")) < LONGEST_COMMAND)
+        return words;
+    struct buffer content = response_join(&arguments);
+    strings fitted = command_select(&build->command, 0);
+    PUSH(&fitted, text_format("@%s", scratch_file("arguments", &content)));
+    return fitted;
+}
+
+pid_t build_start(const struct build *build, strings words, struct redirection redirection)
+{
+    words = build_fit(build, words);
+    redirection.input = build->input;
+    return process_start(&words, redirection);
+}
+
+int build_run_plain(const struct build *build, struct redirection redirection)
+{
+    return process_wait(build_start(build, command_select(&build->command, ~0U), redirection));
+}
+
+static struct quiet_run start_quietly(const struct build *build, strings words)
+{
+    const char *log = scratch_path("log");
+    return (struct quiet_run){build_start(build, words, (struct redirection){.errors = log}), log};
+}
+
+static bool was_silent(struct quiet_run run)
+{
+    struct stat log;
+    return stat(run.log, &log) == 0 && log.st_size == 0;
+}
+
+static bool links(const struct build *build)
+{
+    return !command_count(&build->command, ROLE_STAGE);
+}
+
+/* Also writes the dependency files, which a preprocessed source would not give. */
+static strings front_end_command(const struct build *build)
+{
+    unsigned dropped = links(build) ? ROLE_LINK_INPUT | ROLE_LINK_FLAG : 0;
+    strings words = command_select(&build->command, ~dropped);
+    PUSH(&words, "-fsyntax-only");
+    return words;
+}
+
+static strings witness_command(const struct build *build)
+{
+    const struct argument *output = command_find(&build->command, "-o --output");
+    strings words = command_select(&build->command, ~(unsigned)(ROLE_OUTPUT | ROLE_DEPENDENCIES));
+    /* The linker takes the lines in its messages from debug information. */
+    if (!links(build))
+        PUSH(&words, "-g0");
+    STRINGS_ADD(&words, "-o", scratch_path(output ? path_base(output->value) : "output"));
+    return words;
+}
+
+static strings probe_command(const struct build *build, const struct unit *unit)
+{
+    const unsigned kept = ROLE_OTHER | ROLE_DIALECT | ROLE_TARGET;
+    struct buffer text = outline_probe(&unit->outline);
+    strings words = command_select(&build->command, kept);
+    /* These would be about the bodies that the probe lacks. The other runs cover them. */
+    STRINGS_ADD(&words, "-Wno-unused-function", "-Wno-unused-parameter", "-Wno-unused-variable",
+                "-Wno-unused-const-variable", "-Wno-attributes", "-Wno-old-style-declaration",
+                "-g0", "-S", scratch_file("probe.i", &text), "-o", scratch_path("probe.s"));
+    return words;
+}
+
+static strings real_command(const struct build *build, bool with_warnings)
+{
+    strings words = command_select(&build->command, 0);
+    const char *language = "none";
+    EACH (argument, &build->command.arguments) {
+        const char *rewritten = build->rewritten[argument - build->command.arguments.items];
+        const char *wanted = rewritten ? "cpp-output" : argument->language;
+        if (argument->role & ROLE_INPUTS && !text_equal(wanted, language))
+            STRINGS_ADD(&words, "-x", language = wanted);
+        if (rewritten)
+            PUSH(&words, rewritten);
+        else if (!(argument->role & (ROLE_LANGUAGE | ROLE_LISTING)))
+            argument_append(&words, argument);
+    }
+    if (build->is_clang)
+        STRINGS_ADD(&words, "-Qunused-arguments", "-Wno-everything", "-Wpass-failed",
+                    "-Wattribute-warning", "-Winline-asm");
+    if (!with_warnings)
+        PUSH(&words, "-w");
+    return words;
+}
+
+static bool can_prove_silence(const struct build *build)
+{
+    const struct command *command = &build->command;
+    if (command_count(command, ROLE_OTHER_SOURCE | ROLE_HEADER | ROLE_LATE_WARNING))
+        return false;
+    if (build->is_clang)
+        return true;
+    /* Optimisation carries warnings from one function into another, and the comments that excuse a
+     * fall-through are gone from preprocessed text. */
+    const struct argument *level = command_find(command, "-O*");
+    return (!level || text_equal(level->word, "-O0")) &&
+           !command_find(command, "-W -Wextra -Wimplicit-fallthrough* -flto*");
+}
+
+static bool probes_are_silent(const struct build *build, const units *changed)
+{
+    if (build->is_clang)
+        return true;
+    EACH (unit, changed) {
+        if (!unit->outline.has_candidates)
+            continue;
+        struct quiet_run probe = start_quietly(build, probe_command(build, unit));
+        if (process_wait(probe.child) != 0 || !was_silent(probe))
+            return false;
+    }
+    return true;
+}
+
+static const struct redirection unheard = {.output = "/dev/null", .errors = "/dev/null"};
+
+/* The plain build is known to succeed, so ours must too. */
+static int recover(const struct build *build)
+{
+    struct quiet_run again = start_quietly(build, real_command(build, false));
+    if (process_wait(again.child) == 0)
+        return 0;
+    struct buffer log = {0};
+    file_read(again.log, &log);
+    warn("the rewritten code does not compile, so the original is compiled instead:\n%.2000s",
+         buffer_text(&log));
+    return build_run_plain(build, unheard);
+}
+
+/* Side outputs such as -save-temps go where they always do, so here the two must take turns. */
+static int build_in_turn(const struct build *build)
+{
+    int status = build_run_plain(build, (struct redirection){.output = "/dev/null"});
+    return status ? status : recover(build);
+}
+
+static int build_beside_witness(const struct build *build, const units *changed, bool maybe_silent)
+{
+    const struct redirection heard = {.output = "/dev/null"};
+    pid_t witness = maybe_silent ? 0 : build_start(build, witness_command(build), heard);
+    struct quiet_run real = start_quietly(build, real_command(build, maybe_silent));
+    if (!witness && !probes_are_silent(build, changed))
+        witness = build_start(build, witness_command(build), heard);
+    bool built = process_wait(real.child) == 0;
+    if (!witness && built && was_silent(real))
+        return 0;
+    int status = process_wait(witness ? witness : build_start(build, witness_command(build), heard));
+    if (status == 0)
+        return built ? 0 : recover(build);
+    /* No output may be left that the plain build would not have left. */
+    if (built)
+        build_run_plain(build, unheard);
+    return status;
+}
+
+static int build_rewritten(struct build *build, const units *candidates)
+{
+    const struct command *command = &build->command;
+    bool in_turn = command_count(command, ROLE_SIDE_OUTPUT);
+    bool maybe_silent = !in_turn && can_prove_silence(build);
+    struct quiet_run front_end = {0};
+    if (maybe_silent || (!in_turn && command_count(command, ROLE_DEPENDENCIES)))
+        front_end = start_quietly(build, front_end_command(build));
+    units changed = {0};
+    EACH (unit, candidates)
+        if (prepare_rewrite(build, unit))
+            PUSH(&changed, *unit);
+    bool parses = !front_end.child || process_wait(front_end.child) == 0;
+    if (!changed.count)
+        return build_run_plain(build, (struct redirection){0});
+    if (in_turn || !parses)
+        return build_in_turn(build);
+    return build_beside_witness(build, &changed, maybe_silent && was_silent(front_end));
+}
+
+int build_run(struct build *build)
+{
+    build->rewritten = (const char **)memory_new(build->command.arguments.count * sizeof(char *));
+    strings failed = {0};
+    units candidates = prepare_units(build, &failed);
+    int status = candidates.count ? build_rewritten(build, &candidates)
+                                  : build_run_plain(build, (struct redirection){0});
+    /* Usually the plain build has failed too, and has said why. */
+    if (status == 0)
+        EACH (cause, &failed)
+            warn("%s, so it is compiled without rewriting", *cause);
+    return status;
+}

@@ -1,0 +1,169 @@
+#include "launcher/launcher.h"
+
+#include "flags/response.h"
+#include "launcher/build.h"
+#include "launcher/link.h"
+#include "util/files.h"
+#include "util/layout.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* Set for our children, so that a second launcher further down the chain stands aside. */
+static const char active_variable[] = "MEMREWRITE_ACTIVE";
+
+/* The value that the command line gives a macro, or NULL. */
+static const char *macro_value(const struct command *command, const char *name)
+{
+    const char *value = NULL;
+    EACH (argument, &command->arguments) {
+        if (argument->role != ROLE_MACRO || !text_starts(argument->value, name))
+            continue;
+        const char *rest = argument->value + strlen(name);
+        if (text_among(argument->flag, "-U --undefine-macro"))
+            value = *rest ? value : NULL;
+        else if (!*rest || *rest == '=')
+            value = *rest ? rest + 1 : "1";
+    }
+    return value;
+}
+
+static const char *runtime_options(const struct options *options, const struct command *command)
+{
+    strings settings = {0};
+    const char *validate = macro_value(command, "MEM_VALIDATE");
+    if (validate)
+        PUSH(&settings, text_format("validate=%s", text_among(validate, "0 off OFF") ? "off" : "on"));
+    strings_extend(&settings, &options->runtime_options);
+    return strings_join(&settings, ":");
+}
+
+/* These sanitizers replace malloc too, and would not see the runtime's blocks. */
+static void refuse_rival_allocators(const struct command *command)
+{
+    static const char *const rivals[] = {"address", "hwaddress", "leak", "memory", "thread"};
+    for (size_t i = 0; i < COUNT_OF(rivals); i++) {
+        const char *listed = text_format("*=%s,* *,%s,* *=all,*", rivals[i], rivals[i]);
+        bool enabled = false;
+        EACH (argument, &command->arguments)
+            if (text_among(argument->word, "-fsanitize=* -fno-sanitize=*") &&
+                text_among(text_format("%s,", argument->word), listed))
+                enabled = text_starts(argument->word, "-fsanitize=");
+        if (enabled)
+            die("-fsanitize=%s cannot be combined with memdebug, since each replaces malloc; "
+                "use one at a time (-DMEMDEBUG_DISABLE turns memdebug off)",
+                rivals[i]);
+    }
+}
+
+static bool makes_code(const struct command *command)
+{
+    return !command_count(command, ROLE_NO_CODE) && command_count(command, ROLE_INPUTS);
+}
+
+static bool may_rewrite(const struct command *command)
+{
+    const char *compiler = path_base(command->compiler.items[command->compiler.count - 1]);
+    const struct argument *language = command_find(command, "-x");
+    bool as_cplusplus = strstr(compiler, "++") && !(language && text_equal(language->value, "c"));
+    return makes_code(command) && command_count(command, ROLE_C_SOURCE) && !as_cplusplus &&
+           !command_find(command, "-ffreestanding") &&
+           (!link_is_final(command) || link_has_libc(command));
+}
+
+/* A system directory, so that the headers stay out of -MMD lists and draw no warnings. */
+static void add_search_paths(struct command *command, bool pools)
+{
+    if (!command_count(command, ROLE_SOURCES))
+        return;
+    struct command old = *command;
+    memset(&command->arguments, 0, sizeof command->arguments);
+    const char *stand_ins = layout_pools_directory();
+    const char *headers = layout_include_directory();
+    if (pools)
+        PUSH(&command->arguments, {ROLE_SEARCH_PATH, "-I", stand_ins, "-I", stand_ins, "none"});
+    bool preprocesses = false;
+    EACH (argument, &old.arguments) {
+        PUSH(&command->arguments, *argument);
+        preprocesses |= argument->role & ROLE_SOURCES &&
+                        !text_among(path_extension(argument->word), ".s .i .ii .ll") &&
+                        !text_among(argument->language, "assembler *cpp-output ir");
+    }
+    PUSH(&command->arguments, {ROLE_SEARCH_PATH, "-idirafter", headers, "-idirafter", headers, "none"});
+    if (!preprocesses) /* Clang would warn of an unused flag */
+        *command = old;
+}
+
+/* Several commands read the source, but a pipe can be read only once. */
+static void keep_standard_input(struct build *build)
+{
+    if (!command_find(&build->command, "- /dev/stdin"))
+        return;
+    struct buffer text;
+    if (!file_read_descriptor(STDIN_FILENO, &text))
+        die("cannot read standard input: %s", file_error());
+    build->input = scratch_file("input", &text);
+}
+
+/* With -c or -S each source stands alone: one that fails must not stop the others. */
+static int build_each_source(const struct build *whole)
+{
+    int status = 0;
+    EACH (source, &whole->command.arguments) {
+        if (!(source->role & ROLE_SOURCES))
+            continue;
+        struct build build = *whole;
+        memset(&build.command.arguments, 0, sizeof build.command.arguments);
+        EACH (argument, &whole->command.arguments)
+            if (argument == source ||
+                (argument->role == ROLE_LANGUAGE ? argument < source
+                                                 : !(argument->role & ROLE_SOURCES)))
+                PUSH(&build.command.arguments, *argument);
+        int own = build_run(&build);
+        status = own > status ? own : status;
+    }
+    return status;
+}
+
+static _Noreturn void pass_through(const struct build *build)
+{
+    strings words = build_fit(build, command_select(&build->command, ~0U));
+    process_become(&words);
+}
+
+int launcher_run(const struct options *options)
+{
+    const strings *given = &options->compiler_words;
+    if (getenv(active_variable))
+        process_become(given);
+    setenv(active_variable, "1", 1);
+    strings words = {0};
+    const char *problem = response_expand(given, NULL, &words);
+    if (problem)
+        die("%s", problem);
+    struct build build = {.options = options,
+                          .command = command_parse(&words, command_compiler_words(&words)),
+                          .uses_response_files = words.count > given->count};
+    struct command *command = &build.command;
+    if (command->incomplete || !command->compiler.count)
+        process_become(given);
+    bool disabled = macro_value(command, "MEMDEBUG_DISABLE") != NULL;
+    add_search_paths(command, options->pools && !disabled);
+    if (disabled || !makes_code(command))
+        pass_through(&build);
+    refuse_rival_allocators(command);
+    build.runtime_options = runtime_options(options, command);
+    if (link_is_final(command))
+        link_add_runtime(command, options, build.runtime_options);
+    if (!may_rewrite(command))
+        pass_through(&build);
+    keep_standard_input(&build);
+    if (link_is_final(command))
+        build.runtime_options = ""; /* the link has them already */
+    if (!command_count(command, ROLE_STAGE) || command_count(command, ROLE_SOURCES) == 1)
+        return build_run(&build);
+    /* One -o for several outputs is the compiler's to refuse. */
+    return command_count(command, ROLE_OUTPUT) ? build_run_plain(&build, (struct redirection){0})
+                                               : build_each_source(&build);
+}

@@ -1,0 +1,235 @@
+#include "launcher/link.h"
+
+#include "core/functions.h"
+#include "launcher/instrument.h"
+#include "util/files.h"
+#include "util/layout.h"
+#include "util/process.h"
+
+#include <string.h>
+
+bool link_is_final(const struct command *command)
+{
+    return !command_count(command, ROLE_STAGE | ROLE_NO_CODE) &&
+           command_count(command, ROLE_INPUTS & ~ROLE_HEADER) &&
+           !command_find(command, "-r -Wl,-r -Wl,--relocatable -Wl,-Ur");
+}
+
+static bool is_library(const struct argument *argument, const char *name)
+{
+    if (argument->role != ROLE_LINK_INPUT)
+        return false;
+    if (text_equal(argument->flag, "-l") && text_equal(argument->value, name))
+        return true;
+    const char *file = *argument->value == ':' ? argument->value + 1 : path_base(argument->word);
+    return text_among(file, text_format("lib%s.a lib%s.so lib%s.so.*", name, name, name));
+}
+
+static const struct argument *find_library(const struct command *command, const char *name)
+{
+    EACH (argument, &command->arguments)
+        if (is_library(argument, name))
+            return argument;
+    return NULL;
+}
+
+bool link_has_libc(const struct command *command)
+{
+    return !command_find(command, "-nostdlib -nodefaultlibs -nolibc") || find_library(command, "c");
+}
+
+/* The linker's own arguments, however they were passed. */
+static strings linker_words(const struct command *command)
+{
+    strings words = {0};
+    EACH (argument, &command->arguments) {
+        if (text_equal(argument->flag, "-Xlinker"))
+            PUSH(&words, argument->value);
+        if (!text_starts(argument->word, "-Wl,"))
+            continue;
+        char *rest = text_format("%s", argument->word + strlen("-Wl,"));
+        while (rest)
+            PUSH(&words, strsep(&rest, ","));
+    }
+    return words;
+}
+
+static bool is_wrapped(const strings *words, const char *name)
+{
+    for (size_t i = 0; i < words->count; i++) {
+        const char *word = words->items[i];
+        if (text_among(word, "--wrap=* -wrap=*") && text_equal(strchr(word, '=') + 1, name))
+            return true;
+        if (i > 0 && text_among(words->items[i - 1], "--wrap -wrap") && text_equal(word, name))
+            return true;
+    }
+    return false;
+}
+
+static const char *c_type(char letter)
+{
+    static const char *const types[] = {
+        ['p'] = "void *", ['f'] = "void *", ['z'] = "__SIZE_TYPE__",    ['i'] = "int",
+        ['v'] = "void",   ['o'] = "long",   ['a'] = "__builtin_va_list"};
+    return types[(unsigned char)letter];
+}
+
+/* Defines PREFIXmemdebug_NAME as a plain call of NAME. */
+static void add_bypass(struct buffer *text, const struct function *function, const char *prefix)
+{
+    strings parameters = {0};
+    strings arguments = {0};
+    for (const char *letter = function->parameters; *letter; letter++) {
+        const char *name = text_format("a%zu", arguments.count);
+        PUSH(&parameters, text_format("%s %s", c_type(*letter), name));
+        PUSH(&arguments, name);
+    }
+    const char *result = c_type(function->result);
+    const char *list = strings_join(&parameters, ", ");
+    buffer_printf(text, "%s %s(%s) __attribute__((weak));\n", result, function->name, list);
+    buffer_printf(text, "HIDDEN %s %smemdebug_%s(const char *file, int line, %s%s)\n", result,
+                  prefix, function->name, function->traits & WRITES ? "__SIZE_TYPE__ room, " : "",
+                  list);
+    buffer_printf(text, "{ %s%s(%s); }\n", function->result == 'v' ? "" : "return ", function->name,
+                  strings_join(&arguments, ", "));
+}
+
+static void add_linker_word(strings *words, const char *word)
+{
+    if (strchr(word, ','))
+        STRINGS_ADD(words, "-Xlinker", word);
+    else
+        PUSH(words, text_format("-Wl,%s", word));
+}
+
+/* Tests mock malloc or read with --wrap. Their rewritten calls must still reach the mock. */
+static void honour_wraps(const struct command *command, struct buffer *text, strings *words)
+{
+    strings given = linker_words(command);
+    for (size_t i = 0; i < function_count; i++) {
+        const char *name = functions[i].name;
+        if (!is_wrapped(&given, name))
+            continue;
+        if (strchr(functions[i].parameters, '.')) {
+            warn("--wrap=%s does not see rewritten calls; --exclude the files that make them", name);
+            continue;
+        }
+        add_bypass(text, &functions[i], "__wrap_");
+        add_linker_word(words, text_format("--wrap=memdebug_%s", name));
+    }
+}
+
+/* Objects may have been rewritten before it was known that they would get no C library. */
+static void stand_in_for_runtime(struct buffer *text)
+{
+    for (size_t i = 0; i < function_count; i++)
+        if (!strchr(functions[i].parameters, '.'))
+            add_bypass(text, &functions[i], "");
+    buffer_puts(text, "HIDDEN void memdebug_enter(const char *file, int line) {}\n"
+                      "HIDDEN void memdebug_leave(const char *file, int line) {}\n"
+                      "HIDDEN void *memdebug_at(const char *file, int line, void *p) { return p; }\n"
+                      "HIDDEN void memdebug_register_sites(void *sites, __SIZE_TYPE__ count) {}\n"
+                      "HIDDEN int memdebug_default_options(const char *text) { return 0; }\n");
+}
+
+static const char *compile_support(const struct command *command, const struct buffer *text)
+{
+    const char *object = scratch_path("memdebug.o");
+    strings words = command_select(command, ROLE_TARGET);
+    STRINGS_ADD(&words, "-w", "-O1", "-fPIC", "-fno-builtin", "-fno-stack-protector",
+                "-DHIDDEN=__attribute__((weak, visibility(\"hidden\")))", "-c", "-xc", "-", "-o",
+                object);
+    const char *source = scratch_file("memdebug.c", text);
+    if (process_run(&words, (struct redirection){.input = source}) != 0)
+        die("%s cannot compile the code that sets memdebug up", words.items[0]);
+    return object;
+}
+
+static const char *runtime_file(const struct options *options, const char *name)
+{
+    const char *directory = options->runtime_directory
+                                ? path_absolute(NULL, options->runtime_directory)
+                                : layout_library_directory();
+    const char *path = path_absolute(directory, name);
+    if (!file_exists(path))
+        die("cannot find the runtime: %s: %s (--runtime-dir names its directory)", path,
+            file_error());
+    return path;
+}
+
+static void add_static_runtime(strings *words, const struct options *options, bool exported)
+{
+    PUSH(words, "-Wl,--push-state,--whole-archive");
+    add_linker_word(words, runtime_file(options, "libmemdebug.a"));
+    PUSH(words, "-Wl,--pop-state");
+    if (exported)
+        add_linker_word(
+            words, text_format("--dynamic-list=%s", runtime_file(options, "memdebug/exports.list")));
+}
+
+static void add_shared_runtime(strings *words, const struct options *options)
+{
+    const char *library = runtime_file(options, "libmemdebug.so");
+    PUSH(words, "-Wl,--push-state,--no-as-needed,-Bdynamic");
+    add_linker_word(words, library);
+    PUSH(words, "-Wl,--pop-state");
+    add_linker_word(words, text_format("-rpath=%s", path_parent(library)));
+}
+
+strings link_executable_flags(const struct options *options)
+{
+    strings words = {0};
+    add_static_runtime(&words, options, true);
+    return words;
+}
+
+static bool has_runtime(const struct command *command)
+{
+    strings given = linker_words(command);
+    EACH (word, &given)
+        if (text_among(path_base(*word), "-lmemdebug libmemdebug.a libmemdebug.so*"))
+            return true;
+    return find_library(command, "memdebug") != NULL;
+}
+
+static strings runtime_words(const struct command *command, const struct options *options,
+                             const char *runtime_options)
+{
+    strings words = {0};
+    struct buffer support = {0};
+    if (link_has_libc(command)) {
+        honour_wraps(command, &support, &words);
+        if (*runtime_options)
+            buffer_puts(&support, instrument_options(runtime_options));
+    } else {
+        stand_in_for_runtime(&support);
+    }
+    if (support.size)
+        add_linker_word(&words, compile_support(command, &support));
+    if (options->no_link_runtime || has_runtime(command) || !link_has_libc(command))
+        return words;
+    if (command_find(command, "-shared --shared -Wl,-shared"))
+        add_shared_runtime(&words, options);
+    else
+        add_static_runtime(&words, options, !command_find(command, "-static --static -static-pie"));
+    return words;
+}
+
+void link_add_runtime(struct command *command, const struct options *options,
+                      const char *runtime_options)
+{
+    strings words = runtime_words(command, options, runtime_options);
+    struct command old = *command;
+    /* The runtime goes last, so that a program's own allocator is found first, but before libc. */
+    const struct argument *libc = find_library(&old, "c");
+    size_t place = libc ? (size_t)(libc - old.arguments.items) : old.arguments.count;
+    memset(&command->arguments, 0, sizeof command->arguments);
+    for (size_t i = 0; i <= old.arguments.count; i++) {
+        if (i == place)
+            EACH (word, &words)
+                PUSH(&command->arguments, {ROLE_LINK_FLAG, *word, NULL, *word, "", "none"});
+        /* The runtime has its own mcheck. */
+        if (i < old.arguments.count && !is_library(&old.arguments.items[i], "mcheck"))
+            PUSH(&command->arguments, old.arguments.items[i]);
+    }
+}

@@ -1,0 +1,298 @@
+#include "launcher/outline.h"
+
+#include "core/edits.h"
+
+#include <string.h>
+
+enum {
+    MAX_WRAPPER_TOKENS = 600,
+    MAX_WRAPPER_LAYERS = 8
+};
+
+/* The bits of a name's value. */
+enum {
+    NAME_REWRITTEN = 1 << 0,
+    NAME_ALLOCATOR = 1 << 1,
+    NAME_NOT_A_FUNCTION = 1 << 2, /* a keyword that takes parentheses */
+    NAME_SEEN = 1 << 3,
+    NAME_SEEN_AGAIN = 1 << 4,
+    NAME_ATTRIBUTE = 1 << 5
+};
+
+/* What is known of the declaration at file scope that is being read. */
+struct declaration {
+    const struct token *first;
+    struct name *name;
+    bool in_libc, is_inline, is_static, has_initialiser, has_allocator_attribute;
+    bool after_parameters; /* a { here would open a function's body */
+};
+
+struct reader {
+    struct outline *outline;
+    const struct tokens *tokens;
+    struct names names;
+    struct declaration current, last_named;
+    const struct token *marker; /* the file name in the last line marker before the declaration */
+};
+
+static struct name *name_of(struct reader *reader, const struct token *token)
+{
+    return names_enter(&reader->names, reader->tokens->text + token->offset, token->size);
+}
+
+static void mark_all(struct reader *reader, const char *const *names, size_t bits)
+{
+    for (; *names; names++)
+        names_enter_text(&reader->names, *names)->value |= bits;
+}
+
+static void seed_names(struct reader *reader, const strings *named_wrappers)
+{
+    for (size_t i = 0; i < function_count; i++)
+        names_enter_text(&reader->names, functions[i].name)->value =
+            NAME_REWRITTEN | (functions[i].traits & CHECKED ? 0 : NAME_ALLOCATOR);
+    for (size_t i = 0; i < fortified_form_count; i++)
+        names_enter_text(&reader->names, fortified_forms[i].name)->value = NAME_REWRITTEN;
+    EACH (name, named_wrappers)
+        names_enter_text(&reader->names, *name)->value |= NAME_REWRITTEN | NAME_ALLOCATOR;
+    mark_all(reader, (const char *const[]){"__attribute__", "__attribute", NULL},
+             NAME_NOT_A_FUNCTION | NAME_ATTRIBUTE);
+    mark_all(reader,
+             (const char *const[]){"__asm__", "__asm", "asm", "__typeof__", "__typeof", "typeof",
+                                   "_Alignas", "_Atomic", "void", "char", "int", NULL},
+             NAME_NOT_A_FUNCTION);
+}
+
+/* A line marker is: # LINE "FILE" FLAGS. Flag 3 marks a system header. */
+static bool is_marker(const struct token *token)
+{
+    return token->starts_line && token->kind == '#' && token[1].kind == TOKEN_NUMBER &&
+           token[2].kind == TOKEN_LITERAL;
+}
+
+static bool marker_is_libc(const struct tokens *tokens, const struct token *file)
+{
+    for (const struct token *flag = file; flag->kind != TOKEN_END; flag = token_next(tokens, flag))
+        if (token_is(tokens, flag, "3") && file->size > 2)
+            return header_is_libc(text_copy(tokens->text + file->offset + 1, file->size - 2));
+    return false;
+}
+
+static void read_attribute(struct reader *reader, const struct token *open,
+                           const struct token *close)
+{
+    for (const struct token *token = open; token < close; token++) {
+        if (token->kind != TOKEN_NAME || token->in_directive)
+            continue;
+        const char *name = name_of(reader, token)->text;
+        if (text_among(name, "malloc __malloc__") && token[1].kind == '(')
+            PUSH(&reader->outline->deallocators, &token[1]);
+        if (text_among(name, "malloc __malloc__ alloc_size __alloc_size__"))
+            reader->current.has_allocator_attribute = true;
+    }
+}
+
+static void read_parentheses(struct reader *reader, const struct token *open,
+                             const struct token *close)
+{
+    struct declaration *current = &reader->current;
+    const struct token *before = token_previous(reader->tokens, open);
+    struct name *name = before->kind == TOKEN_NAME ? name_of(reader, before) : NULL;
+    if (name && name->value & NAME_ATTRIBUTE) {
+        read_attribute(reader, open, close);
+        return;
+    }
+    current->after_parameters = true;
+    /* void (*handler(int))(int), or void *(malloc)(size_t) */
+    for (const struct token *token = open; token < close; token++)
+        if ((!name || name->value & NAME_NOT_A_FUNCTION) && token->kind == TOKEN_NAME &&
+            !token->in_directive)
+            name = name_of(reader, token);
+    if (current->name || !name || name->value & NAME_NOT_A_FUNCTION)
+        return;
+    current->name = name;
+    current->in_libc = reader->marker && marker_is_libc(reader->tokens, reader->marker);
+}
+
+static void end_declaration(struct reader *reader)
+{
+    struct declaration *current = &reader->current;
+    if (current->name) {
+        const char *name = current->name->text;
+        if (!current->in_libc && !text_starts(name, "memdebug_") &&
+            (current->has_allocator_attribute || name_suggests_allocation(name) ||
+             name_suggests_release(name)))
+            current->name->value |= NAME_REWRITTEN | NAME_ALLOCATOR;
+        reader->last_named = *current;
+    }
+    *current = (struct declaration){0};
+}
+
+static void read_braces(struct reader *reader, const struct token *open, const struct token *close)
+{
+    struct declaration *current = &reader->current;
+    if (current->first == open) {
+        *current = reader->last_named;
+        current->first = NULL;
+    } else if (current->has_initialiser || !current->after_parameters) {
+        return;
+    }
+    PUSH(&reader->outline->definitions,
+         {.first = current->first,
+          .open = open,
+          .close = close,
+          .name = current->name,
+          .dormant = current->in_libc || (current->is_static && current->is_inline),
+          .candidate = !current->in_libc});
+    end_declaration(reader);
+}
+
+static void read_token(struct reader *reader, const struct token *token)
+{
+    struct declaration *current = &reader->current;
+    if (token->kind == ';') {
+        end_declaration(reader);
+    } else if (token->kind == '=') {
+        current->has_initialiser = true;
+    } else if (token->kind == TOKEN_NAME) {
+        const struct name *name = name_of(reader, token);
+        current->is_static |= text_equal(name->text, "static");
+        current->is_inline |= text_among(name->text, "inline __inline __inline__");
+        current->after_parameters &= (name->value & NAME_ATTRIBUTE) != 0;
+    }
+}
+
+static void read_declarations(struct reader *reader)
+{
+    const struct tokens *tokens = reader->tokens;
+    for (const struct token *token = tokens->list.items; token->kind != TOKEN_END; token++) {
+        if (is_marker(token)) {
+            reader->marker = token + 2;
+            reader->outline->from_clang |= token_is(tokens, token + 2, "\"<command line>\"");
+        }
+        if (token->in_directive)
+            continue;
+        if (!reader->current.first)
+            reader->current.first = token;
+        if (token->kind != '(' && token->kind != '{' && token->kind != '[') {
+            read_token(reader, token);
+            continue;
+        }
+        const struct token *close = token_closer(tokens, token);
+        if (close->kind == TOKEN_END)
+            return;
+        if (token->kind == '(')
+            read_parentheses(reader, token, close);
+        else if (token->kind == '{')
+            read_braces(reader, token, close);
+        token = close;
+    }
+}
+
+/* Calls in an inline function that nothing uses would be listed as sites never reached. */
+static void settle_dormant(struct reader *reader)
+{
+    EACH (token, &reader->tokens->list) {
+        if (token->kind != TOKEN_NAME || token->in_directive)
+            continue;
+        struct name *name = name_of(reader, token);
+        name->value |= name->value & NAME_SEEN ? NAME_SEEN_AGAIN : NAME_SEEN;
+    }
+    EACH (definition, &reader->outline->definitions)
+        if (definition->candidate && (!definition->name || definition->name->value & NAME_SEEN_AGAIN))
+            definition->dormant = false;
+}
+
+static size_t names_called(struct reader *reader, const struct definition *definition)
+{
+    size_t bits = 0;
+    for (const struct token *token = definition->open; token < definition->close; token++) {
+        if (token->kind != TOKEN_NAME || token->in_directive)
+            continue;
+        char next = token_next(reader->tokens, token)->kind;
+        if (next == '(' || next == ')')
+            bits |= name_of(reader, token)->value;
+    }
+    return bits;
+}
+
+/* A short function that calls an allocator may be a wrapper, so its callers are candidates too. */
+static void find_candidates(struct reader *reader)
+{
+    bool grew = true;
+    for (unsigned layer = 0; grew && layer < MAX_WRAPPER_LAYERS; layer++) {
+        grew = false;
+        EACH (definition, &reader->outline->definitions) {
+            if (definition->dormant || !definition->name ||
+                definition->name->value & NAME_ALLOCATOR ||
+                definition->close - definition->open > MAX_WRAPPER_TOKENS ||
+                !(names_called(reader, definition) & NAME_ALLOCATOR))
+                continue;
+            definition->name->value |= NAME_REWRITTEN | NAME_ALLOCATOR;
+            grew = true;
+        }
+    }
+    EACH (definition, &reader->outline->definitions) {
+        definition->candidate =
+            !definition->dormant && names_called(reader, definition) & NAME_REWRITTEN;
+        reader->outline->has_candidates |= definition->candidate;
+    }
+}
+
+struct outline outline_read(const struct buffer *preprocessed, const strings *named_wrappers)
+{
+    struct outline outline = {.tokens = tokens_read(preprocessed)};
+    struct reader reader = {.outline = &outline, .tokens = &outline.tokens};
+    seed_names(&reader, named_wrappers);
+    read_declarations(&reader);
+    settle_dormant(&reader);
+    find_candidates(&reader);
+    return outline;
+}
+
+/* Leaves line breaks and line markers, so that all later lines keep their numbers. */
+static void blank(struct buffer *text, const struct token *first, const struct token *end)
+{
+    for (const struct token *token = first; token < end; token++)
+        for (size_t i = 0; i < token->size && !token->in_directive; i++)
+            if (text->data[token->offset + i] != '\n')
+                text->data[token->offset + i] = ' ';
+}
+
+struct buffer outline_skeleton(const struct outline *outline)
+{
+    const struct tokens *tokens = &outline->tokens;
+    struct buffer text = {0};
+    buffer_add(&text, tokens->text, tokens->text_size);
+    EACH (definition, &outline->definitions)
+        if (!definition->candidate)
+            blank(&text, definition->open + 1, definition->close);
+    EACH (open, &outline->deallocators)
+        blank(&text, *open, token_closer(tokens, *open) + 1);
+    /* With -g3 the definitions of macros are kept, and libclang would expand them again. */
+    EACH (token, &tokens->list)
+        if (token->kind == '#' && token->starts_line && token_is(tokens, token + 1, "define"))
+            memcpy(text.data + token[1].offset, "pragma", token[1].size);
+    return text;
+}
+
+struct buffer outline_probe(const struct outline *outline)
+{
+    struct buffer text = {0};
+    buffer_add(&text, outline->tokens.text, outline->tokens.text_size);
+    edits marks = {0};
+    EACH (definition, &outline->definitions) {
+        const struct token *first = definition->first;
+        if (!first || definition->dormant)
+            continue;
+        while (token_is(&outline->tokens, first, "__extension__"))
+            first = token_next(&outline->tokens, first);
+        edit_before(&marks, first, definition->candidate ? "__attribute__((__used__)) " : "__inline__ ");
+        if (!definition->candidate) {
+            blank(&text, definition->open + 1, definition->close);
+            edit_after(&marks, definition->open, "for (;;) {}");
+        }
+    }
+    struct tokens blanked = {text.data, text.size, {0}};
+    return edits_apply(&marks, &blanked);
+}

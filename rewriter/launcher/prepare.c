@@ -1,0 +1,92 @@
+#include "launcher/prepare.h"
+
+#include "core/libclang.h"
+#include "launcher/instrument.h"
+#include "util/files.h"
+#include "util/layout.h"
+
+#include <unistd.h>
+
+static bool passes_to_clang(const struct argument *argument, const char *flag)
+{
+    return text_equal(argument->flag, "-Xclang") && text_equal(argument->value, flag);
+}
+
+static strings preprocess_command(const struct command *command, const struct argument *source,
+                                  const char *output)
+{
+    const unsigned dropped = ROLE_INPUTS | ROLE_LINK_FLAG | ROLE_OUTPUT | ROLE_STAGE |
+                             ROLE_LANGUAGE | ROLE_DEPENDENCIES | ROLE_LISTING | ROLE_SIDE_OUTPUT;
+    strings words = command_select(command, 0);
+    /* First, so that none of the program's macros reach them. */
+    STRINGS_ADD(&words, "-include", text_format("%s/memdebug/calls.h", layout_include_directory()),
+                "-include", text_format("%s/memdebug/checked.h", layout_include_directory()));
+    const struct argument *end = command->arguments.items + command->arguments.count;
+    for (const struct argument *argument = command->arguments.items; argument < end; argument++) {
+        /* CMake names the header beside its precompiled form, and -E would read it twice. */
+        if (passes_to_clang(argument, "-include-pch") && argument + 2 < end &&
+            passes_to_clang(argument + 2, "-include"))
+            argument++;
+        else if (!(argument->role & dropped))
+            argument_append(&words, argument);
+    }
+    STRINGS_ADD(&words, "-w", "-E", "-xc", source->word, "-o", output);
+    return words;
+}
+
+units prepare_units(struct build *build, strings *failed)
+{
+    units found = {0};
+    EACH (source, &build->command.arguments) {
+        if (source->role != ROLE_C_SOURCE || options_exclude(build->options, source->word))
+            continue;
+        const char *path = scratch_path("preprocessed.i");
+        pid_t preprocessor =
+            build_start(build, preprocess_command(&build->command, source, path),
+                        (struct redirection){.output = "/dev/null", .errors = "/dev/null"});
+        struct buffer text;
+        if (process_wait(preprocessor) != 0) {
+            PUSH(failed, text_format("%s: the compiler cannot preprocess it", source->word));
+        } else if (!file_read(path, &text)) {
+            PUSH(failed, text_format("%s: cannot read it after preprocessing: %s", source->word,
+                                     file_error()));
+        } else {
+            struct unit unit = {source, outline_read(&text, &build->options->wrappers)};
+            build->is_clang = unit.outline.from_clang;
+            if (unit.outline.has_candidates || *build->runtime_options)
+                PUSH(&found, unit);
+        }
+    }
+    return found;
+}
+
+/* Runs in a child, so that a crash in libclang costs only this file's file and line numbers. */
+static int rewrite_to(const struct build *build, const struct unit *unit, const char *path)
+{
+    struct instrumentation job = {&build->command, &unit->outline, &build->options->wrappers,
+                                  build->runtime_options};
+    struct buffer text = {0};
+    enum instrument_result result = instrument(&job, &text);
+    if (result == INSTRUMENT_CHANGED && !file_write(path, &text))
+        die("cannot write %s: %s", path, file_error());
+    return (int)result;
+}
+
+bool prepare_rewrite(struct build *build, const struct unit *unit)
+{
+    /* The compiler names its outputs after this file, so it keeps the source's stem. */
+    const char *stem = path_stem(unit->source->word);
+    const char *path = scratch_path(text_format("%s.i", stem));
+    if (unit->outline.has_candidates)
+        libclang_load();
+    pid_t child = process_fork();
+    if (child == 0)
+        _exit(rewrite_to(build, unit, path));
+    int result = process_wait(child);
+    if (result == INSTRUMENT_CHANGED)
+        build->rewritten[unit->source - build->command.arguments.items] = path;
+    else if (result != INSTRUMENT_UNCHANGED)
+        warn("%s: libclang %s, so the file is compiled without rewriting", unit->source->word,
+             result > 128 ? "crashed (is the code nested very deeply?)" : "failed");
+    return result == INSTRUMENT_CHANGED;
+}

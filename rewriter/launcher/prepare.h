@@ -1,0 +1,21 @@
+/* Preprocesses and rewrites the C sources of a build. */
+#ifndef REWRITER_LAUNCHER_PREPARE_H
+#define REWRITER_LAUNCHER_PREPARE_H
+
+#include "launcher/build.h"
+#include "launcher/outline.h"
+
+struct unit {
+    const struct argument *source;
+    struct outline outline;
+};
+
+typedef VECTOR(struct unit) units;
+
+/* The sources that may need rewriting. Those that the compiler cannot preprocess go in `failed`. */
+units prepare_units(struct build *build, strings *failed);
+
+/* Fills in build->rewritten and returns whether it did. */
+bool prepare_rewrite(struct build *build, const struct unit *unit);
+
+#endif
