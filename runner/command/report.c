@@ -1,0 +1,85 @@
+/* memdebug report */
+#include "command/command.h"
+#include "data/reader.h"
+#include "format/format.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+static const struct syntax SYNTAX = {
+    "usage: memdebug report [OPTION...] FILE...\n"
+    "\n"
+    "Merges findings files and writes one report to standard output. FILE may be -.\n"
+    "\n"
+    "  --format FORMAT    text (the default), json, sarif, junit or html\n"
+    "  --source-root DIR  where to look for sources, and what SARIF paths are\n"
+    "                     relative to (default: the current directory)\n"
+    "\n"
+    "Exit status: 0 if the report was written, with or without findings; otherwise 2.\n",
+    ":h",
+    (const struct option[]){{"format", required_argument, NULL, 'f'},
+                            {"source-root", required_argument, NULL, 's'},
+                            {"help", no_argument, NULL, 'h'},
+                            {0}},
+};
+
+static const char *const FORMATS[] = {"text", "json", "sarif", "junit", "html"};
+static report_writer *const WRITERS[COUNT_OF(FORMATS)] = {write_text, write_json, write_sarif,
+                                                          write_junit, write_html};
+
+/* Overlapping wildcards must not double the totals. */
+static bool was_read(json_t *files_read, const char *path)
+{
+    struct stat status;
+    if (stat(path, &status) != 0)
+        return false;
+    char key[48];
+    snprintf(key, sizeof key, "%llx %llx", (unsigned long long)status.st_dev,
+             (unsigned long long)status.st_ino);
+    size_t count = json_object_size(files_read);
+    return position_for(files_read, key, count) < count;
+}
+
+static bool read_all(struct report *report, char **paths)
+{
+    json_t *files_read = json_object();
+    bool usable = true;
+    for (; *paths; paths++) {
+        if (was_read(files_read, *paths))
+            continue;
+        size_t processes_before = report->process_count;
+        report_next_file(report);
+        if (strcmp(*paths, "-") == 0 ? !read_stream(stdin, "standard input", report_add, report)
+                                     : !read_file(*paths, report_add, report))
+            usable = false;
+        else if (report->process_count == processes_before)
+            warn("%s has no records: no instrumented program wrote to it", *paths);
+    }
+    json_decref(files_read);
+    return usable;
+}
+
+int command_report(int argc, char **argv)
+{
+    report_writer *write_report = write_text;
+    const char *root = ".";
+    for (int option; (option = next_option(argc, argv, &SYNTAX)) != -1;)
+        if (option == 'f')
+            write_report = WRITERS[choice_of("--format", FORMATS, COUNT_OF(FORMATS))];
+        else
+            root = optarg;
+
+    struct report report;
+    report_init(&report);
+    bool usable = read_all(&report, operands(argc, argv, "the findings file"));
+    if (usable) {
+        struct sources sources;
+        report_finish(&report);
+        sources_init(&sources, root, &report);
+        write_report(stdout, &report, &sources);
+        sources_free(&sources);
+    }
+    report_free(&report);
+    return usable ? EXIT_SUCCESS : EXIT_MISUSE;
+}

@@ -1,0 +1,14 @@
+/* The ways to write a finished report. Each streams its output, one finding at a time. */
+#ifndef RUNNER_FORMAT_H
+#define RUNNER_FORMAT_H
+
+#include "data/sources.h"
+
+typedef void report_writer(FILE *out, const struct report *report, struct sources *sources);
+
+report_writer write_text, write_json, write_sarif, write_junit, write_html;
+
+/* One finding of the text format. */
+void write_text_finding(FILE *out, const json_t *finding, struct sources *sources);
+
+#endif

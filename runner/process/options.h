@@ -1,0 +1,16 @@
+/* The text of MEMDEBUG_OPTIONS. */
+#ifndef RUNNER_OPTIONS_H
+#define RUNNER_OPTIONS_H
+
+#define OPTIONS_VARIABLE "MEMDEBUG_OPTIONS"
+
+/* A copy of the user's options, to add to and then free. Later keys win. */
+char *options_from_user(void);
+void options_add(char **options, const char *more);
+/* Adds KEY=VALUE, quoting the value if it needs it. */
+void options_set(char **options, const char *key, const char *value);
+
+/* The value that the user's options give KEY, which the caller frees, or NULL. */
+char *options_user_value(const char *key);
+
+#endif
