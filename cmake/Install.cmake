@@ -32,8 +32,6 @@ endif()
 
 function(memdebug_install_tool target command)
   if(TARGET ${target})
-    # libclang is often in a directory that the loader does not search.
-    set_target_properties(${target} PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
     install(TARGETS ${target} DESTINATION "${root}bin")
     install(FILES docs/man/${command}.1 DESTINATION "${root}share/man/man1")
     install(FILES completion/${command} DESTINATION "${root}share/bash-completion/completions")
