@@ -5,8 +5,8 @@ include(CMakePackageConfigHelpers)
 
 # The package is laid out in the build tree first, which makes that tree usable as a prefix.
 set(package_dir "${PROJECT_BINARY_DIR}/lib/cmake/memdebug")
-foreach(file memdebug-config.cmake MemdebugEnable.cmake MemdebugTargets.cmake)
-  configure_file("cmake/package/${file}" "${package_dir}/${file}" COPYONLY)
+foreach(name memdebug-config MemdebugEnable MemdebugLaunchers MemdebugTargets)
+  configure_file(cmake/package/${name}.cmake "${package_dir}/${name}.cmake" COPYONLY)
 endforeach()
 write_basic_package_version_file("${package_dir}/memdebug-config-version.cmake"
                                  COMPATIBILITY SameMajorVersion)
