@@ -22,12 +22,25 @@ foreach(unit_list IN LISTS unit_lists)
   add_subdirectory("${unit_directory}")
 endforeach()
 
-# Each AREA/test_NAME.py is one end-to-end test, called AREA/NAME.
+function(memdebug_script_test name script)
+  cmake_parse_arguments(arg "" "" "SELECT;ENVIRONMENT;CONFIGURATIONS" ${ARGN})
+  add_test(NAME ${name} COMMAND Python3::Interpreter -B -m unittest -v ${arg_SELECT} ${script}
+           CONFIGURATIONS ${arg_CONFIGURATIONS} WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}")
+  set_property(TEST ${name} PROPERTY TIMEOUT 900)
+  set_property(TEST ${name} PROPERTY ENVIRONMENT "MEMDEBUG_BUILD=${PROJECT_BINARY_DIR}"
+               "MEMDEBUG_CMAKE=${CMAKE_COMMAND}" ${arg_ENVIRONMENT})
+endfunction()
+
+# Each AREA/test_NAME.py is one end-to-end test, called AREA/NAME. Its classes named Correct... and
+# its methods named test_correct... run programs without bugs. `ctest -C validate -R ^validated/`
+# runs those again with validation on.
 file(GLOB scripts CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" */test_*.py)
 foreach(script IN LISTS scripts)
   string(REGEX REPLACE "test_(.*)\\.py$" "\\1" name "${script}")
-  add_test(NAME ${name} COMMAND Python3::Interpreter -B -m unittest ${script}
-           WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}")
-  set_tests_properties(${name} PROPERTIES TIMEOUT 600
-                       ENVIRONMENT "MEMDEBUG_BUILD=${PROJECT_BINARY_DIR};MEMDEBUG_CMAKE=${CMAKE_COMMAND}")
+  memdebug_script_test(${name} ${script})
+  file(STRINGS ${script} correct REGEX "^class Correct|def test_correct")
+  if(correct)
+    memdebug_script_test(validated/${name} ${script} SELECT -k .Correct -k .test_correct
+                         ENVIRONMENT MEMDEBUG_TEST_VALIDATE=1 CONFIGURATIONS validate)
+  endif()
 endforeach()

@@ -11,8 +11,8 @@ SAMPLE = Path("samples/bugs/names.c")
 
 
 def step(title: str, *command: str | Path) -> None:
-    words = [word.relative_to(ROOT) if isinstance(word, Path) else word for word in command]
-    print(f"\n== {title}\n$ {shlex.join(map(str, words))}")
+    words = [str(word).removeprefix(f"{ROOT}/") for word in command]
+    print(f"\n== {title}\n$ {shlex.join(words)}")
 
 
 def demo(build: Path) -> None:
@@ -20,12 +20,12 @@ def demo(build: Path) -> None:
     program = build / "demo" / SAMPLE.stem
     program.parent.mkdir(exist_ok=True)
 
-    show_diff: list[str | Path] = [memrewrite, "--diff", str(SAMPLE)]
+    show_diff: list[str | Path] = [memrewrite, "--diff", SAMPLE]
     step("The rewriter gives each allocator call its file and line", *show_diff)
     run(*show_diff)
 
     compiler = "gcc" if shutil.which("gcc") else "cc"
-    compile_it: list[str | Path] = [memrewrite, "--cc", compiler, str(SAMPLE), "-o", program]
+    compile_it: list[str | Path] = [memrewrite, "--cc", compiler, SAMPLE, "-o", program]
     step("In front of the compiler, it does that on the fly and links the runtime", *compile_it)
     run(*compile_it)
 
