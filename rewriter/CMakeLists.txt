@@ -41,6 +41,17 @@ add_library(
   launcher/link.c
   launcher/outline.c
   launcher/prepare.c
+  source/diff.c
+  source/facts.c
+  source/inputs.c
+  source/observe.c
+  source/output.c
+  source/parse.c
+  source/plan.c
+  source/project.c
+  source/prologue.c
+  source/source.c
+  source/survey.c
   util/files.c
   util/layout.c
   util/memory.c

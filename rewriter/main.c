@@ -1,6 +1,7 @@
 #include "launcher/launcher.h"
 #include "launcher/link.h"
 #include "options.h"
+#include "source/source.h"
 #include "util/layout.h"
 
 #include <errno.h>
@@ -37,7 +38,7 @@ static int act(const struct options *options)
     case ACTION_LAUNCH:
         return launcher_run(options);
     default:
-        die("only --cc is available");
+        return source_run(options);
     }
 }
 

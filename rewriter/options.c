@@ -166,9 +166,9 @@ static const char *check_combination(const struct parser *parser)
         if (!options->compiler_words.count || options->compiler_words.items[0][0] == '-')
             return "--cc needs a compiler, as in: memrewrite --cc gcc -c file.c";
         if (options->files.count || parser->source_flag)
-            return text_format("'%s' cannot come before --cc",
-                               options->files.count ? options->files.items[0]
-                                                    : parser->source_flag);
+            return text_format("'%s' cannot come before --cc", options->files.count
+                                                                   ? options->files.items[0]
+                                                                   : parser->source_flag);
     }
     if (options->action >= ACTION_LAUNCH)
         return NULL;

@@ -73,6 +73,22 @@ bool call_text_read(const struct tokens *tokens, const struct token *name, unsig
     return false;
 }
 
+const struct function *call_text_guess(const struct tokens *tokens, const struct token *name)
+{
+    if (name->kind != TOKEN_NAME || token_next(tokens, name)->kind != '(')
+        return NULL;
+    const struct function *function = function_named(token_text(tokens, name));
+    const struct token *before = token_previous(tokens, name);
+    if (!function || before->kind == '.' || before->kind == '#' ||
+        (before->kind == '>' && token_previous(tokens, before)->kind == '-'))
+        return NULL;
+    bool declares = before->kind == '*' && function->result == 'p';
+    if (before->kind == TOKEN_NAME)
+        declares = name->in_directive ? text_among(token_text(tokens, before), "define void int")
+                                      : !text_among(token_text(tokens, before), "return else do");
+    return declares ? NULL : function;
+}
+
 const struct token *call_text_close(const struct call_text *call)
 {
     return call->argument_ends.items[call->argument_ends.count - 1];

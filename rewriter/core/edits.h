@@ -31,9 +31,13 @@ struct call_text {
 bool call_text_read(const struct tokens *tokens, const struct token *name, unsigned parentheses,
                     struct call_text *call);
 
+/* The function of the table that the name seems to call, for text that no parser has judged. */
+const struct function *call_text_guess(const struct tokens *tokens, const struct token *name);
+
 const struct token *call_text_close(const struct call_text *call);
 
-/* The argument that a function which WRITES writes to, on one line. NULL if it cannot be repeated. */
+/* The argument that a function which WRITES writes to, on one line. NULL if it cannot be repeated.
+ */
 const char *call_text_destination(const struct tokens *tokens, const struct call_text *call,
                                   const struct function *function);
 

@@ -87,8 +87,8 @@ static bool skip_raw_string(struct scanner *scanner, const char *prefix)
 
 static char scan_digraph(struct scanner *scanner)
 {
-    static const char digraphs[][3] = {{'<', '%', '{'}, {'%', '>', '}'}, {'<', ':', '['},
-                                       {':', '>', ']'}, {'%', ':', '#'}};
+    static const char digraphs[][3] = {
+        {'<', '%', '{'}, {'%', '>', '}'}, {'<', ':', '['}, {':', '>', ']'}, {'%', ':', '#'}};
     for (size_t i = 0; i < COUNT_OF(digraphs); i++) {
         if (scanner->at[0] == digraphs[i][0] && scanner->at[1] == digraphs[i][1]) {
             scanner->at += 2;

@@ -4,24 +4,28 @@
 
 #include "util/text.h"
 
+#include <clang-c/CXCompilationDatabase.h>
 #include <clang-c/Index.h>
 
 /* clang-format off */
 #define LIBCLANG_FUNCTIONS(X) \
     X(createIndex) X(parseTranslationUnit2) X(getTranslationUnitCursor) X(visitChildren) \
     X(getCString) X(disposeString) X(getClangVersion) X(getCursorSpelling) X(getCursorLocation) \
-    X(getCursorExtent) X(getRangeStart) X(getRangeEnd) X(getRange) X(getCursorReferenced) \
+    X(getRange) X(getCursorReferenced) \
     X(getCursorDefinition) X(getCursorSemanticParent) X(getCursorLinkage) X(getCursorType) \
     X(getCursorResultType) X(isCursorDefinition) X(equalCursors) X(isExpression) \
     X(isDeclaration) X(isAttribute) X(Cursor_isNull) X(Cursor_getTranslationUnit) \
     X(Cursor_getStorageClass) X(Cursor_getNumArguments) X(Cursor_getArgument) X(Cursor_Evaluate) \
     X(EvalResult_getKind) X(EvalResult_getAsLongLong) X(EvalResult_dispose) X(getCanonicalType) \
-    X(getPointeeType) X(getTypeSpelling) X(getArraySize) X(equalTypes) X(Type_getSizeOf) \
+    X(getPointeeType) X(getTypeSpelling) X(getArraySize) X(Type_getSizeOf) \
     X(Type_visitFields) X(getPresumedLocation) X(getFileLocation) X(getExpansionLocation) \
     X(Location_isInSystemHeader) X(getLocationForOffset) X(getFile) X(getFileName) X(tokenize) \
     X(disposeTokens) X(getTokenLocation) X(getTokenSpelling) X(getInclusions) \
     X(getNumDiagnostics) X(getDiagnostic) X(getDiagnosticSeverity) X(getDiagnosticLocation) \
-    X(getDiagnosticSpelling) X(disposeDiagnostic)
+    X(getDiagnosticSpelling) X(disposeDiagnostic) X(CompilationDatabase_fromDirectory) \
+    X(CompilationDatabase_getAllCompileCommands) X(CompileCommands_getSize) \
+    X(CompileCommands_getCommand) X(CompileCommand_getDirectory) X(CompileCommand_getFilename) \
+    X(CompileCommand_getNumArgs) X(CompileCommand_getArg)
 /* clang-format on */
 
 /* clang.getCursorType is clang_getCursorType, and so on. */

@@ -87,8 +87,8 @@ static void describe_call(struct search *search, struct site *site, const struct
     site->quoted_by_macro = is_quoted_by_macro(&search->nodes, site);
     site->relabelled =
         text_equal(callee_name(node_outermost_conversion(call)->parent), "memdebug_at");
-    site->in_wrapper = search->rules.wrapper_calls &&
-                       wrapper_kind(&search->wrappers, site->outer) != WRAPPER_NONE;
+    site->in_wrapper =
+        search->rules.wrapper_calls && wrapper_kind(&search->wrappers, site->outer) != WRAPPER_NONE;
     if (site->function && site->function->traits & CHECKED) {
         site->member = operands_member(site->function, call);
     } else if (type_is_pointer(node_type(call))) {

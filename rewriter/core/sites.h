@@ -21,16 +21,16 @@ struct site {
     const char *name;
     const struct function *function; /* NULL for a wrapper */
     enum wrapper wrapper;
-    unsigned parentheses;  /* round the name */
-    const char *caller;    /* the enclosing function */
-    const char *type;      /* allocated; may be empty */
-    const char *member;    /* the array written to, or NULL */
-    const char *mistake;   /* a warning, or NULL */
-    CXType result;         /* of a wrapper */
-    CXCursor outer;        /* the declaration at file scope that holds the site */
-    bool in_wrapper;       /* its blocks are charged to the caller's callers */
-    bool relabelled;       /* it is already an argument of memdebug_at */
-    bool quoted_by_macro;  /* a macro also makes a string of the call */
+    unsigned parentheses; /* round the name */
+    const char *caller;   /* the enclosing function */
+    const char *type;     /* allocated; may be empty */
+    const char *member;   /* the array written to, or NULL */
+    const char *mistake;  /* a warning, or NULL */
+    CXType result;        /* of a wrapper */
+    CXCursor outer;       /* the declaration at file scope that holds the site */
+    bool in_wrapper;      /* its blocks are charged to the caller's callers */
+    bool relabelled;      /* it is already an argument of memdebug_at */
+    bool quoted_by_macro; /* a macro also makes a string of the call */
 };
 
 struct site_rules {

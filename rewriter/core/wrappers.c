@@ -126,8 +126,8 @@ static bool has_varying_argument(const struct node *call)
 /* Notes where the call's block goes. All allocations must go to one local variable. */
 static bool note_block(struct body *body, const struct node *call)
 {
-    const struct node *place = type_is_pointer(node_type(call)) ? node_stored_in(call)
-                                                                : operand(node_argument(call, 0));
+    const struct node *place =
+        type_is_pointer(node_type(call)) ? node_stored_in(call) : operand(node_argument(call, 0));
     if (!place)
         return true;
     CXCursor variable = node_variable(place);

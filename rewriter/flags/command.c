@@ -69,13 +69,8 @@ size_t command_compiler_words(const strings *words)
     return words->count ? count + 1 : 0;
 }
 
-static enum role input_role(const char *path, const char *language)
+enum role command_file_role(const char *path)
 {
-    if (!text_equal(language, "none")) {
-        if (text_among(language, "c cpp-output"))
-            return ROLE_C_SOURCE;
-        return text_ends(language, "-header") ? ROLE_HEADER : ROLE_OTHER_SOURCE;
-    }
     const char *extension = path_extension(path);
     if (text_among(extension, ".c .i"))
         return ROLE_C_SOURCE;
@@ -84,6 +79,15 @@ static enum role input_role(const char *path, const char *language)
     if (text_among(extension, ".cc .cpp .cxx .cp .c++ .C .CPP .ii .s .S .sx .m .mm .f .f90 .F .ll"))
         return ROLE_OTHER_SOURCE;
     return ROLE_LINK_INPUT;
+}
+
+static enum role input_role(const char *path, const char *language)
+{
+    if (text_equal(language, "none"))
+        return command_file_role(path);
+    if (text_among(language, "c cpp-output"))
+        return ROLE_C_SOURCE;
+    return text_ends(language, "-header") ? ROLE_HEADER : ROLE_OTHER_SOURCE;
 }
 
 /* Whether the word is the flag alone or with a value joined to it. */

@@ -45,6 +45,9 @@ struct command {
 /* How many leading words name the compiler, as in "ccache gcc". */
 size_t command_compiler_words(const strings *words);
 
+/* What a compiler takes a file for, by its extension. */
+enum role command_file_role(const char *path);
+
 /* Response files must have been expanded. */
 struct command command_parse(const strings *words, size_t compiler_words);
 

@@ -1,6 +1,6 @@
-/* The user must see the diagnostics of the plain build, and rewritten, preprocessed text draws other
- * ones. So the rewritten text is compiled in silence, and a "witness", the plain command with its
- * output thrown away, speaks for it.
+/* The user must see the diagnostics of the plain build, and rewritten, preprocessed text draws
+ * other ones. So the rewritten text is compiled in silence, and a "witness", the plain command with
+ * its output thrown away, speaks for it.
  *
  * A witness doubles the work. It is left out when cheaper runs prove that it would say nothing:
  * -fsyntax-only on the originals for the front end, the real compilation for the later passes, and
@@ -181,7 +181,8 @@ static int build_beside_witness(const struct build *build, const units *changed,
     bool built = process_wait(real.child) == 0;
     if (!witness && built && was_silent(real))
         return 0;
-    int status = process_wait(witness ? witness : build_start(build, witness_command(build), heard));
+    int status =
+        process_wait(witness ? witness : build_start(build, witness_command(build), heard));
     if (status == 0)
         return built ? 0 : recover(build);
     /* No output may be left that the plain build would not have left. */

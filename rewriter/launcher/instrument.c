@@ -56,12 +56,11 @@ static const char *describe(const struct rewriting *rewriting, const struct site
 {
     unsigned line = 0;
     const char *file = libclang_place(clang.getCursorLocation(site->cursor), &line);
-    return text_format("\"%s\\000%s\\000%s\\000%s\", %u",
-                       text_escape(mapped_file(rewriting->job->command, file)),
-                       text_escape(site->caller),
-                       text_escape(site->member ? site->member : site->type),
-                       site->wrapper ? text_escape(site->name) : "",
-                       (line & (MEMDEBUG_DETAILED - 1)) | MEMDEBUG_DETAILED);
+    return text_format(
+        "\"%s\\000%s\\000%s\\000%s\", %u", text_escape(mapped_file(rewriting->job->command, file)),
+        text_escape(site->caller), text_escape(site->member ? site->member : site->type),
+        site->wrapper ? text_escape(site->name) : "",
+        (line & (MEMDEBUG_DETAILED - 1)) | MEMDEBUG_DETAILED);
 }
 
 static const char *room(const struct rewriting *rewriting, const struct site *site,
@@ -143,15 +142,6 @@ static void rewrite_site(struct rewriting *rewriting, struct site *site)
     }
 }
 
-static bool looks_called(const struct tokens *tokens, const struct token *name)
-{
-    if (name->kind != TOKEN_NAME || name->in_directive || token_next(tokens, name)->kind != '(')
-        return false;
-    const struct token *before = token_previous(tokens, name);
-    bool is_member = before->kind == '.' || (before->kind == '>' && before[-1].kind == '-');
-    return !is_member && function_named(token_text(tokens, name));
-}
-
 /* libclang drops what it cannot parse, such as a nested function, and the calls in it. */
 static void tell_hidden_calls(const struct rewriting *rewriting, CXTranslationUnit unit,
                               const char *unit_name)
@@ -161,7 +151,8 @@ static void tell_hidden_calls(const struct rewriting *rewriting, CXTranslationUn
     EACH (definition, &rewriting->job->outline->definitions) {
         for (const struct token *token = definition->open;
              definition->candidate && token < definition->close; token++) {
-            if (rewriting->accounted[token - tokens->list.items] || !looks_called(tokens, token))
+            if (rewriting->accounted[token - tokens->list.items] || token->in_directive ||
+                !call_text_guess(tokens, token))
                 continue;
             unsigned line = 0;
             const char *name =

@@ -18,7 +18,8 @@ enum instrument_result {
     INSTRUMENT_FAILED
 };
 
-/* Parses the file if it has candidates, so libclang must be loaded then. Warns on standard error. */
+/* Parses the file if it has candidates, so libclang must be loaded then. Warns on standard error.
+ */
 enum instrument_result instrument(const struct instrumentation *job, struct buffer *rewritten);
 
 /* C text, in need of no header, for a constructor that builds the options in. */

@@ -34,7 +34,8 @@ static const char *runtime_options(const struct options *options, const struct c
     strings settings = {0};
     const char *validate = macro_value(command, "MEM_VALIDATE");
     if (validate)
-        PUSH(&settings, text_format("validate=%s", text_among(validate, "0 off OFF") ? "off" : "on"));
+        PUSH(&settings,
+             text_format("validate=%s", text_among(validate, "0 off OFF") ? "off" : "on"));
     strings_extend(&settings, &options->runtime_options);
     return strings_join(&settings, ":");
 }
@@ -90,7 +91,8 @@ static void add_search_paths(struct command *command, bool pools)
                         !text_among(path_extension(argument->word), ".s .i .ii .ll") &&
                         !text_among(argument->language, "assembler *cpp-output ir");
     }
-    PUSH(&command->arguments, {ROLE_SEARCH_PATH, "-idirafter", headers, "-idirafter", headers, "none"});
+    PUSH(&command->arguments,
+         {ROLE_SEARCH_PATH, "-idirafter", headers, "-idirafter", headers, "none"});
     if (!preprocesses) /* Clang would warn of an unused flag */
         *command = old;
 }

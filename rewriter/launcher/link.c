@@ -111,7 +111,8 @@ static void honour_wraps(const struct command *command, struct buffer *text, str
         if (!is_wrapped(&given, name))
             continue;
         if (strchr(functions[i].parameters, '.')) {
-            warn("--wrap=%s does not see rewritten calls; --exclude the files that make them", name);
+            warn("--wrap=%s does not see rewritten calls; --exclude the files that make them",
+                 name);
             continue;
         }
         add_bypass(text, &functions[i], "__wrap_");
@@ -125,11 +126,12 @@ static void stand_in_for_runtime(struct buffer *text)
     for (size_t i = 0; i < function_count; i++)
         if (!strchr(functions[i].parameters, '.'))
             add_bypass(text, &functions[i], "");
-    buffer_puts(text, "HIDDEN void memdebug_enter(const char *file, int line) {}\n"
-                      "HIDDEN void memdebug_leave(const char *file, int line) {}\n"
-                      "HIDDEN void *memdebug_at(const char *file, int line, void *p) { return p; }\n"
-                      "HIDDEN void memdebug_register_sites(void *sites, __SIZE_TYPE__ count) {}\n"
-                      "HIDDEN int memdebug_default_options(const char *text) { return 0; }\n");
+    buffer_puts(text,
+                "HIDDEN void memdebug_enter(const char *file, int line) {}\n"
+                "HIDDEN void memdebug_leave(const char *file, int line) {}\n"
+                "HIDDEN void *memdebug_at(const char *file, int line, void *p) { return p; }\n"
+                "HIDDEN void memdebug_register_sites(void *sites, __SIZE_TYPE__ count) {}\n"
+                "HIDDEN int memdebug_default_options(const char *text) { return 0; }\n");
 }
 
 static const char *compile_support(const struct command *command, const struct buffer *text)
@@ -163,8 +165,8 @@ static void add_static_runtime(strings *words, const struct options *options, bo
     add_linker_word(words, runtime_file(options, "libmemdebug.a"));
     PUSH(words, "-Wl,--pop-state");
     if (exported)
-        add_linker_word(
-            words, text_format("--dynamic-list=%s", runtime_file(options, "memdebug/exports.list")));
+        add_linker_word(words, text_format("--dynamic-list=%s",
+                                           runtime_file(options, "memdebug/exports.list")));
 }
 
 static void add_shared_runtime(strings *words, const struct options *options)

@@ -199,7 +199,8 @@ static void settle_dormant(struct reader *reader)
         name->value |= name->value & NAME_SEEN ? NAME_SEEN_AGAIN : NAME_SEEN;
     }
     EACH (definition, &reader->outline->definitions)
-        if (definition->candidate && (!definition->name || definition->name->value & NAME_SEEN_AGAIN))
+        if (definition->candidate &&
+            (!definition->name || definition->name->value & NAME_SEEN_AGAIN))
             definition->dormant = false;
 }
 
@@ -287,7 +288,8 @@ struct buffer outline_probe(const struct outline *outline)
             continue;
         while (token_is(&outline->tokens, first, "__extension__"))
             first = token_next(&outline->tokens, first);
-        edit_before(&marks, first, definition->candidate ? "__attribute__((__used__)) " : "__inline__ ");
+        edit_before(&marks, first,
+                    definition->candidate ? "__attribute__((__used__)) " : "__inline__ ");
         if (!definition->candidate) {
             blank(&text, definition->open + 1, definition->close);
             edit_after(&marks, definition->open, "for (;;) {}");

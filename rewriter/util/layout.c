@@ -7,7 +7,7 @@
 static const char *prefix(void)
 {
     const char *program = path_real("/proc/self/exe");
-    if (!program) /* /proc is not mounted */
+    if (!program)                                                /* /proc is not mounted */
         program = path_real((const char *)getauxval(AT_EXECFN)); /* NOLINT(*-int-to-ptr) */
     if (!program)
         die("cannot find where memrewrite is installed: %s", file_error());

@@ -18,9 +18,10 @@ static void *resize(void *memory, size_t count, size_t element_size)
     struct block *block = memory ? (struct block *)memory - 1 : NULL;
     if (count > (SIZE_MAX - sizeof *block) / element_size)
         die("out of memory");
-    block = realloc(block, sizeof *block + count * element_size);
-    if (!block)
+    struct block *moved = realloc(block, sizeof *block + count * element_size);
+    if (!moved)
         die("out of memory");
+    block = moved;
     if (!memory)
         *block = (struct block){&blocks, blocks.next};
     block->previous->next = block;

@@ -1,4 +1,5 @@
-/* Allocation for a short-lived process: nothing fails, and everything lives until memory_release. */
+/* Allocation for a short-lived process: nothing fails, and everything lives until memory_release.
+ */
 #ifndef REWRITER_UTIL_MEMORY_H
 #define REWRITER_UTIL_MEMORY_H
 
@@ -22,7 +23,7 @@
     } while (0)
 
 #define EACH(item, vector)                                                                         \
-    for (__typeof__(*(vector)->items) *item = (vector)->items; /* NOLINT(bugprone-macro-*) */        \
+    for (__typeof__(*(vector)->items) *item = (vector)->items; /* NOLINT(bugprone-macro-*) */      \
          (item) && (item) < (vector)->items + (vector)->count; (item)++)
 
 /* Zeroed memory. */

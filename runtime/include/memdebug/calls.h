@@ -16,11 +16,12 @@
 /* Allows variadic macros in C89. */
 #pragma GCC system_header
 
-#define memdebug_malloc(file, line, ...) malloc(__VA_ARGS__)
-#define memdebug_calloc(file, line, ...) calloc(__VA_ARGS__)
-#define memdebug_realloc(file, line, ...) realloc(__VA_ARGS__)
+/* The builtins are libc's functions, but a program's own malloc macro cannot catch them. */
+#define memdebug_malloc(file, line, ...) __builtin_malloc(__VA_ARGS__)
+#define memdebug_calloc(file, line, ...) __builtin_calloc(__VA_ARGS__)
+#define memdebug_realloc(file, line, ...) __builtin_realloc(__VA_ARGS__)
 #define memdebug_reallocarray(file, line, ...) reallocarray(__VA_ARGS__)
-#define memdebug_free(file, line, ...) free(__VA_ARGS__)
+#define memdebug_free(file, line, ...) __builtin_free(__VA_ARGS__)
 #define memdebug_aligned_alloc(file, line, ...) aligned_alloc(__VA_ARGS__)
 #define memdebug_posix_memalign(file, line, ...) posix_memalign(__VA_ARGS__)
 #define memdebug_memalign(file, line, ...) memalign(__VA_ARGS__)

@@ -1,0 +1,153 @@
+#include "source/observe.h"
+
+#include "util/files.h"
+#include "util/layout.h"
+
+struct observer {
+    CXTranslationUnit unit;
+    const struct input *input;
+    const struct options *options;
+    facts found;
+};
+
+/* Taking ".." out by the letter would go wrong after a symbolic link to a directory. */
+static const char *path_of(CXFile file)
+{
+    const char *name = libclang_text(clang.getFileName(file));
+    const char *path = path_absolute(NULL, name);
+    if (!text_among(name, "*../*"))
+        return path;
+    const char *real = path_real(name);
+    const char *real_by_letter = path_real(path);
+    return !real || (real_by_letter && text_equal(real, real_by_letter)) ? path : real;
+}
+
+static bool is_system_file(const struct observer *observer, CXFile file)
+{
+    return clang.Location_isInSystemHeader(clang.getLocationForOffset(observer->unit, file, 0));
+}
+
+static bool is_ours(const char *path)
+{
+    const char *real = path_real(path);
+    const char *headers = path_real(text_format("%s/memdebug", layout_include_directory()));
+    return real && headers && path_within(real, headers);
+}
+
+static void note_file(CXFile file, CXSourceLocation *includers, unsigned depth, CXClientData data)
+{
+    (void)includers;
+    struct observer *observer = data;
+    const char *path = path_of(file);
+    if (depth > 0 && (is_system_file(observer, file) || is_ours(path)))
+        return;
+    const char *name = libclang_text(clang.getFileName(file));
+    while (depth > 0 && text_starts(name, "./"))
+        name += 2;
+    PUSH(&observer->found, {.kind = FACT_FILE,
+                            .path = path,
+                            .detail = observer->input->directory ? input_short_name(path) : name});
+}
+
+/* Uses of a project's own macro called malloc are no sites, and no oversights either. */
+static enum CXChildVisitResult note_macro(CXCursor cursor, CXCursor parent, CXClientData data)
+{
+    (void)parent;
+    if (cursor.kind != CXCursor_MacroExpansion ||
+        !function_named(libclang_text(clang.getCursorSpelling(cursor))))
+        return CXChildVisit_Continue;
+    struct spelling spelling = libclang_spelling(cursor);
+    if (spelling.file)
+        PUSH(&((struct observer *)data)->found, {.kind = FACT_USE,
+                                                 .path = path_of(spelling.file),
+                                                 .name = spelling.text,
+                                                 .offset = spelling.offset,
+                                                 .use = SITE_NAMESAKE});
+    return CXChildVisit_Continue;
+}
+
+static CXFile expansion_file(CXCursor cursor, unsigned *line)
+{
+    CXFile file = NULL;
+    clang.getExpansionLocation(clang.getCursorLocation(cursor), &file, line, NULL, NULL);
+    return file;
+}
+
+static void note_at_expansion(struct observer *observer, const struct site *site,
+                              enum fact_kind kind, const char *detail)
+{
+    unsigned line = 0;
+    CXFile file = expansion_file(site->cursor, &line);
+    if (file)
+        PUSH(&observer->found, {.kind = kind,
+                                .path = path_of(file),
+                                .name = site->name,
+                                .detail = detail,
+                                .line = line});
+}
+
+static void note_unreachable(struct observer *observer, const struct site *site, CXFile spelt_in)
+{
+    if (site->kind != SITE_LIBRARY_CALL)
+        return;
+    if (!spelt_in) {
+        note_at_expansion(observer, site, FACT_LEFT_ALONE,
+                          "its name is pasted together, or comes from the command line");
+        return;
+    }
+    const char *path = path_of(spelt_in);
+    if (!header_is_libc(path) && !is_ours(path))
+        note_at_expansion(observer, site, FACT_LEFT_ALONE,
+                          text_format("it is spelt in the system header %s", path));
+}
+
+static void note_site(struct observer *observer, const struct site *site)
+{
+    const struct options *options = observer->options;
+    if (site->kind == SITE_WRAPPER_CALL &&
+        (site->relabelled || !(strings_contain(&options->wrappers, site->name) ||
+                               (options->all_checks && site->wrapper == WRAPPER_ALLOCATING))))
+        return;
+    if (site->mistake)
+        note_at_expansion(observer, site, FACT_MISTAKE, site->mistake);
+    struct spelling spelling = libclang_spelling(site->cursor);
+    if (!spelling.file || is_system_file(observer, spelling.file)) {
+        note_unreachable(observer, site, spelling.file);
+        return;
+    }
+    PUSH(&observer->found,
+         {.kind = FACT_USE,
+          .path = path_of(spelling.file),
+          .name = site->name,
+          .detail = site->wrapper ? libclang_text(clang.getTypeSpelling(site->result)) : "",
+          .offset = spelling.offset,
+          .use = site->kind,
+          .wrapper = site->wrapper,
+          .parentheses = site->parentheses,
+          .into_member = site->member != NULL,
+          .quoted_by_macro = site->quoted_by_macro});
+    if (site->kind > SITE_WRAPPER_CALL)
+        return;
+    CXFile outer = expansion_file(site->outer, NULL);
+    if (outer && !text_equal(path_of(outer), path_of(expansion_file(site->cursor, NULL))))
+        PUSH(&observer->found, {.kind = FACT_HOST, .path = path_of(outer)});
+}
+
+facts observe(CXTranslationUnit unit, const struct input *input, const struct options *options)
+{
+    struct observer observer = {unit, input, options, {0}};
+    struct sites sites =
+        sites_find(unit, (struct site_rules){options->all_checks,
+                                             options->all_checks || options->wrappers.count,
+                                             &options->wrappers});
+    if (sites.clash && !options->ckalloc_style)
+        die("%s has its own %s, a name that the runtime needs, so it is not rewritten", input->name,
+            sites.clash);
+    clang.getInclusions(unit, note_file, &observer);
+    clang.visitChildren(clang.getTranslationUnitCursor(unit), note_macro, &observer);
+    EACH (name, &sites.defined)
+        PUSH(&observer.found, {.kind = FACT_DEFINITION, .name = *name, .detail = input->name});
+    EACH (site, &sites.list)
+        note_site(&observer, site);
+    return observer.found;
+}

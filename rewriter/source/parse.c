@@ -1,0 +1,88 @@
+#include "source/parse.h"
+
+#include "util/layout.h"
+#include "util/process.h"
+
+#include <stdio.h>
+
+enum {
+    MAX_ERRORS_SHOWN = 10
+};
+
+/* Only flags that are known to matter are passed on: libclang refuses many of GCC's. */
+static strings parsing_flags(const struct input *input, const struct options *options)
+{
+    strings flags = {0};
+    if (options->pools)
+        STRINGS_ADD(&flags, "-I", layout_pools_directory());
+    EACH (argument, &input->command.arguments) {
+        bool matters = argument->role & (ROLE_SEARCH_PATH | ROLE_MACRO | ROLE_DIALECT) ||
+                       text_among(argument->flag, "--sysroot -m32 -m64");
+        if (matters && !text_among(argument->word, "-std=* --std=*"))
+            argument_append(&flags, argument);
+    }
+    /* Under either macro, calls that are to be found or are done already would expand to others. */
+    STRINGS_ADD(&flags, command_standard(&input->command), "-U_FORTIFY_SOURCE",
+                "-UMEMDEBUG_DISABLE", "-idirafter", layout_include_directory());
+    return flags;
+}
+
+static strings errors_of(CXTranslationUnit unit, const struct input *input)
+{
+    strings errors = {0};
+    unsigned count = clang.getNumDiagnostics(unit);
+    for (unsigned i = 0; i < count && errors.count < MAX_ERRORS_SHOWN; i++) {
+        CXDiagnostic diagnostic = clang.getDiagnostic(unit, i);
+        if (clang.getDiagnosticSeverity(diagnostic) >= CXDiagnostic_Error) {
+            unsigned line = 0;
+            const char *file = libclang_place(clang.getDiagnosticLocation(diagnostic), &line);
+            const char *text = libclang_text(clang.getDiagnosticSpelling(diagnostic));
+            const char *advice = text_ends(text, "file not found")
+                                     ? " (give include directories after --, or use -p)"
+                                     : "";
+            PUSH(&errors,
+                 text_format("%s:%u: error: %s%s", *file ? file : input->name, line, text, advice));
+        }
+        clang.disposeDiagnostic(diagnostic);
+    }
+    return errors;
+}
+
+/* Tells a GCC extension, such as a nested function, from a real error. */
+static bool gcc_accepts(const struct input *input, const strings *flags)
+{
+    strings command = {0};
+    PUSH(&command, "gcc");
+    strings_extend(&command, flags);
+    STRINGS_ADD(&command, "-w", "-fsyntax-only", "-xc", input->path);
+    return process_run(&command, (struct redirection){.errors = "/dev/null"}) == 0;
+}
+
+CXTranslationUnit parse_input(const struct input *input, const struct options *options)
+{
+    strings flags = parsing_flags(input, options);
+    strings with_builtins = {0};
+    strings_extend(&with_builtins, &flags);
+    const char *builtins = libclang_builtin_headers();
+    if (builtins)
+        STRINGS_ADD(&with_builtins, "-resource-dir", text_format("%s/..", builtins));
+    CXTranslationUnit unit =
+        libclang_parse(input->path, NULL, &with_builtins,
+                       CXTranslationUnit_DetailedPreprocessingRecord | CXTranslationUnit_KeepGoing);
+    if (!unit) {
+        complain("libclang cannot parse %s with these flags: %s", input->name,
+                 strings_shell_line(&flags));
+        return NULL;
+    }
+    strings errors = errors_of(unit, input);
+    if (!errors.count)
+        return unit;
+    if (!text_among(errors.items[0], "*nesting*") && gcc_accepts(input, &flags)) {
+        warn("%s uses a GCC extension that libclang cannot parse; any calls in it are listed",
+             input->name);
+        return unit;
+    }
+    fprintf(stderr, "%s\n", strings_join(&errors, "\n"));
+    complain("%s did not parse, so it is not rewritten", input->name);
+    return NULL;
+}

@@ -1,0 +1,43 @@
+/* The files that the inputs are made of, each once, with all that every parse said about it. */
+#ifndef REWRITER_SOURCE_PROJECT_H
+#define REWRITER_SOURCE_PROJECT_H
+
+#include "core/lexer.h"
+#include "source/facts.h"
+#include "source/inputs.h"
+
+struct remark {
+    unsigned line;
+    const char *text;
+};
+
+typedef VECTOR(struct remark) remarks;
+
+struct file {
+    const char *name; /* what __FILE__ is, and what we show */
+    const char *real_path;
+    strings paths;       /* the absolute paths by which it is reached */
+    const char *outside; /* why it is not ours to change, or NULL */
+    bool hosts_sites;
+    struct buffer text;
+    struct tokens tokens;
+    facts uses;
+    remarks sites, left_alone, warnings;
+    struct buffer rewritten; /* the same as `text` if nothing changes */
+};
+
+struct project {
+    VECTOR(struct file *) files; /* sorted by name */
+    const char *root;            /* copies keep their paths relative to this */
+    facts definitions;
+};
+
+struct project project_assemble(const inputs *list, const facts *found,
+                                const struct options *options);
+
+/* Keeps the list in order of line, and ignores a remark that it has already. */
+void remark_add(remarks *list, unsigned line, const char *text);
+
+const char *remark_left_alone(const char *name, const char *reason);
+
+#endif
