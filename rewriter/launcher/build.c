@@ -90,12 +90,12 @@ static strings witness_command(const struct build *build)
 static strings probe_command(const struct build *build, const struct unit *unit)
 {
     const unsigned kept = ROLE_OTHER | ROLE_DIALECT | ROLE_TARGET;
-    struct buffer text = outline_probe(&unit->outline);
+    
     strings words = command_select(&build->command, kept);
     /* These would be about the bodies that the probe lacks. The other runs cover them. */
     STRINGS_ADD(&words, "-Wno-unused-function", "-Wno-unused-parameter", "-Wno-unused-variable",
                 "-Wno-unused-const-variable", "-Wno-attributes", "-Wno-old-style-declaration",
-                "-g0", "-S", scratch_file("probe.i", &text), "-o", scratch_path("probe.s"));
+                "-g0", "-S", unit->probe, "-o", scratch_path("probe.s"));
     return words;
 }
 
@@ -137,10 +137,8 @@ static bool can_prove_silence(const struct build *build)
 
 static bool probes_are_silent(const struct build *build, const units *changed)
 {
-    if (build->is_clang)
-        return true;
     EACH (unit, changed) {
-        if (!unit->outline.has_candidates)
+        if (!file_exists(unit->probe))
             continue;
         struct quiet_run probe = start_quietly(build, probe_command(build, unit));
         if (process_wait(probe.child) != 0 || !was_silent(probe))
@@ -191,7 +189,7 @@ static int build_beside_witness(const struct build *build, const units *changed,
     return status;
 }
 
-static int build_rewritten(struct build *build, const units *candidates)
+static int build_rewritten(struct build *build, units *candidates)
 {
     const struct command *command = &build->command;
     bool in_turn = command_count(command, ROLE_SIDE_OUTPUT);

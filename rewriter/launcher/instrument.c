@@ -8,7 +8,7 @@
 
 /* Our constructors must not show in the program's coverage or profile. */
 #define CONSTRUCTOR                                                                                \
-    "__attribute__((__constructor__(101), __no_instrument_function__, "                            \
+    "__attribute__((__constructor__(101), __nodebug__, __no_instrument_function__, " \
     "__no_profile_instrument_function__)) static void"
 
 struct rewriting {
@@ -227,7 +227,7 @@ static void append_constructors(const struct rewriting *rewriting, struct buffer
     buffer_puts(text, "\n");
 }
 
-enum instrument_result instrument(const struct instrumentation *job, struct buffer *rewritten)
+enum instrument_result instrument(const struct instrumentation *job, struct buffer *rewritten, struct buffer *probe)
 {
     struct rewriting rewriting = {.job = job, .tokens = &job->outline->tokens};
     if (job->outline->has_candidates && !rewrite_calls(&rewriting))
@@ -236,5 +236,7 @@ enum instrument_result instrument(const struct instrumentation *job, struct buff
         return INSTRUMENT_UNCHANGED;
     *rewritten = edits_apply(&rewriting.edits, rewriting.tokens);
     append_constructors(&rewriting, rewritten);
+    if (rewriting.edits.count && !job->outline->from_clang)
+        *probe = outline_probe(job->outline, &rewriting.edits);
     return INSTRUMENT_CHANGED;
 }

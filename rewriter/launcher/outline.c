@@ -1,6 +1,6 @@
 #include "launcher/outline.h"
 
-#include "core/edits.h"
+
 
 #include <string.h>
 
@@ -12,11 +12,15 @@ enum {
 /* The bits of a name's value. */
 enum {
     NAME_REWRITTEN = 1 << 0,
-    NAME_ALLOCATOR = 1 << 1,
-    NAME_NOT_A_FUNCTION = 1 << 2, /* a keyword that takes parentheses */
-    NAME_SEEN = 1 << 3,
-    NAME_SEEN_AGAIN = 1 << 4,
-    NAME_ATTRIBUTE = 1 << 5
+    NAME_ALLOCATES = 1 << 1,
+    NAME_RELEASES = 1 << 2,
+    NAME_SUGGESTIVE = 1 << 3,     /* it may be a wrapper if it is defined elsewhere */
+    NAME_NOT_A_FUNCTION = 1 << 4, /* a keyword that takes parentheses */
+    NAME_ATTRIBUTE = 1 << 5,
+    NAME_NOT_IN_WRAPPERS = 1 << 6,
+    NAME_SEEN = 1 << 7,
+    NAME_SEEN_AGAIN = 1 << 8,
+    NAME_WRAPPER = NAME_REWRITTEN | NAME_ALLOCATES | NAME_RELEASES
 };
 
 /* What is known of the declaration at file scope that is being read. */
@@ -50,11 +54,12 @@ static void seed_names(struct reader *reader, const strings *named_wrappers)
 {
     for (size_t i = 0; i < function_count; i++)
         names_enter_text(&reader->names, functions[i].name)->value =
-            NAME_REWRITTEN | (functions[i].traits & CHECKED ? 0 : NAME_ALLOCATOR);
+            NAME_REWRITTEN | (functions[i].traits & ALLOCATES ? NAME_ALLOCATES : 0) | (functions[i].traits & FREES ? NAME_RELEASES : 0);
     for (size_t i = 0; i < fortified_form_count; i++)
         names_enter_text(&reader->names, fortified_forms[i].name)->value = NAME_REWRITTEN;
     EACH (name, named_wrappers)
-        names_enter_text(&reader->names, *name)->value |= NAME_REWRITTEN | NAME_ALLOCATOR;
+        names_enter_text(&reader->names, *name)->value |= NAME_WRAPPER;
+    mark_all(reader, (const char *const[]){"for", "switch", NULL}, NAME_NOT_IN_WRAPPERS);
     mark_all(reader, (const char *const[]){"__attribute__", "__attribute", NULL},
              NAME_NOT_A_FUNCTION | NAME_ATTRIBUTE);
     mark_all(reader,
@@ -117,14 +122,15 @@ static void read_parentheses(struct reader *reader, const struct token *open,
 static void end_declaration(struct reader *reader)
 {
     struct declaration *current = &reader->current;
-    if (current->name) {
-        const char *name = current->name->text;
-        if (!current->in_libc && !text_starts(name, "memdebug_") &&
-            (current->has_allocator_attribute || name_suggests_allocation(name) ||
-             name_suggests_release(name)))
-            current->name->value |= NAME_REWRITTEN | NAME_ALLOCATOR;
-        reader->last_named = *current;
+    struct name *name = current->name;
+    if (name && !current->in_libc && !text_starts(name->text, "memdebug_")) {
+        if (current->has_allocator_attribute)
+            name->value |= NAME_REWRITTEN | NAME_ALLOCATES;
+        if (name_suggests_allocation(name->text) || name_suggests_release(name->text))
+            name->value |= NAME_SUGGESTIVE;
     }
+    if (name)
+        reader->last_named = *current;
     *current = (struct declaration){0};
 }
 
@@ -214,23 +220,36 @@ static size_t names_called(struct reader *reader, const struct definition *defin
         if (next == '(' || next == ')')
             bits |= name_of(reader, token)->value;
     }
-    return bits;
+    return bits & NAME_SUGGESTIVE ? bits | NAME_WRAPPER : bits;
 }
 
-/* A short function that calls an allocator may be a wrapper, so its callers are candidates too. */
+/* The bits that a function earns if it could be a wrapper. The parser has the last word. */
+static size_t wrapper_bits(struct reader *reader, const struct definition *definition)
+{
+    if (definition->dormant || definition->close - definition->open > MAX_WRAPPER_TOKENS)
+        return 0;
+    bool returns_value = false;
+    for (const struct token *token = definition->open; token < definition->close; token++)
+        returns_value |= token_is(reader->tokens, token, "return") && token[1].kind != ';';
+    size_t called = names_called(reader, definition);
+    size_t bits = called & (returns_value ? NAME_ALLOCATES : NAME_RELEASES);
+    return bits && !(called & NAME_NOT_IN_WRAPPERS) ? bits | NAME_REWRITTEN : 0;
+}
+
 static void find_candidates(struct reader *reader)
 {
+    EACH (definition, &reader->outline->definitions)
+        if (definition->name)
+            definition->name->value &= ~(size_t)NAME_SUGGESTIVE;
     bool grew = true;
     for (unsigned layer = 0; grew && layer < MAX_WRAPPER_LAYERS; layer++) {
         grew = false;
         EACH (definition, &reader->outline->definitions) {
-            if (definition->dormant || !definition->name ||
-                definition->name->value & NAME_ALLOCATOR ||
-                definition->close - definition->open > MAX_WRAPPER_TOKENS ||
-                !(names_called(reader, definition) & NAME_ALLOCATOR))
-                continue;
-            definition->name->value |= NAME_REWRITTEN | NAME_ALLOCATOR;
-            grew = true;
+            size_t bits = definition->name ? wrapper_bits(reader, definition) : 0;
+            if (bits && bits & ~definition->name->value) {
+                definition->name->value |= bits;
+                grew = true;
+            }
         }
     }
     EACH (definition, &reader->outline->definitions) {
@@ -277,20 +296,24 @@ struct buffer outline_skeleton(const struct outline *outline)
     return text;
 }
 
-struct buffer outline_probe(const struct outline *outline)
+struct buffer outline_probe(const struct outline *outline, const edits *changes)
 {
+    const struct tokens *tokens = &outline->tokens;
     struct buffer text = {0};
-    buffer_add(&text, outline->tokens.text, outline->tokens.text_size);
+    buffer_add(&text, tokens->text, tokens->text_size);
     edits marks = {0};
+    size_t next = 0;
     EACH (definition, &outline->definitions) {
+        bool changed = false;
+        for (; next < changes->count && changes->items[next].offset <= definition->close->offset; next++)
+            changed = true;
         const struct token *first = definition->first;
         if (!first || definition->dormant)
             continue;
-        while (token_is(&outline->tokens, first, "__extension__"))
-            first = token_next(&outline->tokens, first);
-        edit_before(&marks, first,
-                    definition->candidate ? "__attribute__((__used__)) " : "__inline__ ");
-        if (!definition->candidate) {
+        while (token_is(tokens, first, "__extension__"))
+            first = token_next(tokens, first);
+        edit_before(&marks, first, changed ? "__attribute__((__used__)) " : "__inline__ ");
+        if (!changed) {
             blank(&text, definition->open + 1, definition->close);
             edit_after(&marks, definition->open, "for (;;) {}");
         }

@@ -3,7 +3,7 @@
 #ifndef REWRITER_LAUNCHER_OUTLINE_H
 #define REWRITER_LAUNCHER_OUTLINE_H
 
-#include "core/lexer.h"
+#include "core/edits.h"
 #include "util/names.h"
 
 struct definition {
@@ -27,7 +27,8 @@ struct outline outline_read(const struct buffer *preprocessed, const strings *na
 /* The text that libclang parses: the same offsets, with all but the candidates' bodies blanked. */
 struct buffer outline_skeleton(const struct outline *outline);
 
-/* The original text, marked so that GCC generates code for the candidates alone. */
-struct buffer outline_probe(const struct outline *outline);
+/* The original text, marked so that GCC generates code only for the functions that the sorted
+ * edits change. */
+struct buffer outline_probe(const struct outline *outline, const edits *changes);
 
 #endif

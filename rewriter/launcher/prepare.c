@@ -51,7 +51,7 @@ units prepare_units(struct build *build, strings *failed)
             PUSH(failed, text_format("%s: cannot read it after preprocessing: %s", source->word,
                                      file_error()));
         } else {
-            struct unit unit = {source, outline_read(&text, &build->options->wrappers)};
+            struct unit unit = {source, outline_read(&text, &build->options->wrappers), NULL};
             build->is_clang = unit.outline.from_clang;
             if (unit.outline.has_candidates || *build->runtime_options)
                 PUSH(&found, unit);
@@ -66,17 +66,19 @@ static int rewrite_to(const struct build *build, const struct unit *unit, const 
     struct instrumentation job = {&build->command, &unit->outline, &build->options->wrappers,
                                   build->runtime_options};
     struct buffer text = {0};
-    enum instrument_result result = instrument(&job, &text);
-    if (result == INSTRUMENT_CHANGED && !file_write(path, &text))
+    struct buffer probe = {0};
+    enum instrument_result result = instrument(&job, &text, &probe);
+    if ((text.size && !file_write(path, &text)) || (probe.size && !file_write(unit->probe, &probe)))
         die("cannot write %s: %s", path, file_error());
     return (int)result;
 }
 
-bool prepare_rewrite(struct build *build, const struct unit *unit)
+bool prepare_rewrite(struct build *build, struct unit *unit)
 {
     /* The compiler names its outputs after this file, so it keeps the source's stem. */
     const char *stem = path_stem(unit->source->word);
     const char *path = scratch_path(text_format("%s.i", stem));
+    unit->probe = scratch_path("probe.i");
     if (unit->outline.has_candidates)
         libclang_load();
     pid_t child = process_fork();

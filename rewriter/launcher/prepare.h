@@ -8,6 +8,7 @@
 struct unit {
     const struct argument *source;
     struct outline outline;
+    const char *probe; /* after rewriting, a file for outline_probe's text if there is any */
 };
 
 typedef VECTOR(struct unit) units;
@@ -16,6 +17,6 @@ typedef VECTOR(struct unit) units;
 units prepare_units(struct build *build, strings *failed);
 
 /* Fills in build->rewritten and returns whether it did. */
-bool prepare_rewrite(struct build *build, const struct unit *unit);
+bool prepare_rewrite(struct build *build, struct unit *unit);
 
 #endif
