@@ -41,6 +41,7 @@ add_library(
   launcher/link.c
   launcher/outline.c
   launcher/prepare.c
+  launcher/run.c
   source/diff.c
   source/facts.c
   source/inputs.c

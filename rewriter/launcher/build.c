@@ -7,60 +7,8 @@
  * with GCC a probe for the functions whose calls were changed. */
 #include "launcher/build.h"
 
-#include "flags/response.h"
 #include "launcher/prepare.h"
 #include "util/files.h"
-
-#include <stdio.h>
-#include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
-enum {
-    LONGEST_COMMAND = 100000
-};
-
-/* A child whose messages go to a file. */
-struct quiet_run {
-    pid_t child;
-    const char *log;
-};
-
-strings build_fit(const struct build *build, strings words)
-{
-    size_t skipped = build->command.compiler.count;
-    strings arguments = {words.items + skipped, words.count - skipped, 0};
-    if (!build->uses_response_files || strlen(strings_join(&arguments, " ")) < LONGEST_COMMAND)
-        return words;
-    struct buffer content = response_join(&arguments);
-    strings fitted = command_select(&build->command, 0);
-    PUSH(&fitted, text_format("@%s", scratch_file("arguments", &content)));
-    return fitted;
-}
-
-pid_t build_start(const struct build *build, strings words, struct redirection redirection)
-{
-    words = build_fit(build, words);
-    redirection.input = build->input;
-    return process_start(&words, redirection);
-}
-
-int build_run_plain(const struct build *build, struct redirection redirection)
-{
-    return process_wait(build_start(build, command_select(&build->command, ~0U), redirection));
-}
-
-static struct quiet_run start_quietly(const struct build *build, strings words)
-{
-    const char *log = scratch_path("log");
-    return (struct quiet_run){build_start(build, words, (struct redirection){.errors = log}), log};
-}
-
-static bool was_silent(struct quiet_run run)
-{
-    struct stat log;
-    return stat(run.log, &log) == 0 && log.st_size == 0;
-}
 
 static bool links(const struct build *build)
 {
@@ -90,12 +38,13 @@ static strings witness_command(const struct build *build)
 static strings probe_command(const struct build *build, const struct unit *unit)
 {
     const unsigned kept = ROLE_OTHER | ROLE_DIALECT | ROLE_TARGET;
-    
+
     strings words = command_select(&build->command, kept);
     /* These would be about the bodies that the probe lacks. The other runs cover them. */
     STRINGS_ADD(&words, "-Wno-unused-function", "-Wno-unused-parameter", "-Wno-unused-variable",
-                "-Wno-unused-const-variable", "-Wno-attributes", "-Wno-old-style-declaration",
-                "-g0", "-S", unit->probe, "-o", scratch_path("probe.s"));
+                "-Wno-unused-const-variable", "-Wno-attributes", "-Wno-return-type",
+                "-Wno-old-style-declaration", "-g0", "-S", unit->probe, "-o",
+                scratch_path("probe.s"));
     return words;
 }
 
@@ -140,8 +89,8 @@ static bool probes_are_silent(const struct build *build, const units *changed)
     EACH (unit, changed) {
         if (!file_exists(unit->probe))
             continue;
-        struct quiet_run probe = start_quietly(build, probe_command(build, unit));
-        if (process_wait(probe.child) != 0 || !was_silent(probe))
+        struct quiet_run probe = run_quietly(build, probe_command(build, unit));
+        if (process_wait(probe.child) != 0 || !run_was_silent(probe))
             return false;
     }
     return true;
@@ -152,40 +101,39 @@ static const struct redirection unheard = {.output = "/dev/null", .errors = "/de
 /* The plain build is known to succeed, so ours must too. */
 static int recover(const struct build *build)
 {
-    struct quiet_run again = start_quietly(build, real_command(build, false));
+    struct quiet_run again = run_quietly(build, real_command(build, false));
     if (process_wait(again.child) == 0)
         return 0;
     struct buffer log = {0};
     file_read(again.log, &log);
     warn("the rewritten code does not compile, so the original is compiled instead:\n%.2000s",
          buffer_text(&log));
-    return build_run_plain(build, unheard);
+    return run_plain(build, unheard);
 }
 
 /* Side outputs such as -save-temps go where they always do, so here the two must take turns. */
 static int build_in_turn(const struct build *build)
 {
-    int status = build_run_plain(build, (struct redirection){.output = "/dev/null"});
+    int status = run_plain(build, (struct redirection){.output = "/dev/null"});
     return status ? status : recover(build);
 }
 
 static int build_beside_witness(const struct build *build, const units *changed, bool maybe_silent)
 {
     const struct redirection heard = {.output = "/dev/null"};
-    pid_t witness = maybe_silent ? 0 : build_start(build, witness_command(build), heard);
-    struct quiet_run real = start_quietly(build, real_command(build, maybe_silent));
+    pid_t witness = maybe_silent ? 0 : run_start(build, witness_command(build), heard);
+    struct quiet_run real = run_quietly(build, real_command(build, maybe_silent));
     if (!witness && !probes_are_silent(build, changed))
-        witness = build_start(build, witness_command(build), heard);
+        witness = run_start(build, witness_command(build), heard);
     bool built = process_wait(real.child) == 0;
-    if (!witness && built && was_silent(real))
+    if (!witness && built && run_was_silent(real))
         return 0;
-    int status =
-        process_wait(witness ? witness : build_start(build, witness_command(build), heard));
+    int status = process_wait(witness ? witness : run_start(build, witness_command(build), heard));
     if (status == 0)
         return built ? 0 : recover(build);
     /* No output may be left that the plain build would not have left. */
     if (built)
-        build_run_plain(build, unheard);
+        run_plain(build, unheard);
     return status;
 }
 
@@ -195,18 +143,20 @@ static int build_rewritten(struct build *build, units *candidates)
     bool in_turn = command_count(command, ROLE_SIDE_OUTPUT);
     bool maybe_silent = !in_turn && can_prove_silence(build);
     struct quiet_run front_end = {0};
-    if (maybe_silent || (!in_turn && command_count(command, ROLE_DEPENDENCIES)))
-        front_end = start_quietly(build, front_end_command(build));
+    if ((maybe_silent && !build->front_end_covered) ||
+        (!in_turn && command_count(command, ROLE_DEPENDENCIES)))
+        front_end = run_quietly(build, front_end_command(build));
     units changed = {0};
     EACH (unit, candidates)
         if (prepare_rewrite(build, unit))
             PUSH(&changed, *unit);
     bool parses = !front_end.child || process_wait(front_end.child) == 0;
     if (!changed.count)
-        return build_run_plain(build, (struct redirection){0});
+        return run_plain(build, (struct redirection){0});
     if (in_turn || !parses)
         return build_in_turn(build);
-    return build_beside_witness(build, &changed, maybe_silent && was_silent(front_end));
+    maybe_silent &= !front_end.child || run_was_silent(front_end);
+    return build_beside_witness(build, &changed, maybe_silent);
 }
 
 int build_run(struct build *build)
@@ -215,7 +165,7 @@ int build_run(struct build *build)
     strings failed = {0};
     units candidates = prepare_units(build, &failed);
     int status = candidates.count ? build_rewritten(build, &candidates)
-                                  : build_run_plain(build, (struct redirection){0});
+                                  : run_plain(build, (struct redirection){0});
     /* Usually the plain build has failed too, and has said why. */
     if (status == 0)
         EACH (cause, &failed)

@@ -8,7 +8,7 @@
 
 /* Our constructors must not show in the program's coverage or profile. */
 #define CONSTRUCTOR                                                                                \
-    "__attribute__((__constructor__(101), __nodebug__, __no_instrument_function__, " \
+    "__attribute__((__constructor__(101), __nodebug__, __no_instrument_function__, "               \
     "__no_profile_instrument_function__)) static void"
 
 struct rewriting {
@@ -227,7 +227,8 @@ static void append_constructors(const struct rewriting *rewriting, struct buffer
     buffer_puts(text, "\n");
 }
 
-enum instrument_result instrument(const struct instrumentation *job, struct buffer *rewritten, struct buffer *probe)
+enum instrument_result instrument(const struct instrumentation *job, struct buffer *rewritten,
+                                  struct buffer *probe)
 {
     struct rewriting rewriting = {.job = job, .tokens = &job->outline->tokens};
     if (job->outline->has_candidates && !rewrite_calls(&rewriting))

@@ -20,7 +20,8 @@ enum instrument_result {
 
 /* Parses the file if it has candidates, so libclang must be loaded then. Warns on standard error.
  */
-enum instrument_result instrument(const struct instrumentation *job, struct buffer *rewritten, struct buffer *probe);
+enum instrument_result instrument(const struct instrumentation *job, struct buffer *rewritten,
+                                  struct buffer *probe);
 
 /* C text, in need of no header, for a constructor that builds the options in. */
 const char *instrument_options(const char *runtime_options);

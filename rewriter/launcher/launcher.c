@@ -128,12 +128,6 @@ static int build_each_source(const struct build *whole)
     return status;
 }
 
-static _Noreturn void pass_through(const struct build *build)
-{
-    strings words = build_fit(build, command_select(&build->command, ~0U));
-    process_become(&words);
-}
-
 int launcher_run(const struct options *options)
 {
     const strings *given = &options->compiler_words;
@@ -153,19 +147,19 @@ int launcher_run(const struct options *options)
     bool disabled = macro_value(command, "MEMDEBUG_DISABLE") != NULL;
     add_search_paths(command, options->pools && !disabled);
     if (disabled || !makes_code(command))
-        pass_through(&build);
+        run_instead(&build);
     refuse_rival_allocators(command);
     build.runtime_options = runtime_options(options, command);
     if (link_is_final(command))
         link_add_runtime(command, options, build.runtime_options);
     if (!may_rewrite(command))
-        pass_through(&build);
+        run_instead(&build);
     keep_standard_input(&build);
     if (link_is_final(command))
         build.runtime_options = ""; /* the link has them already */
     if (!command_count(command, ROLE_STAGE) || command_count(command, ROLE_SOURCES) == 1)
         return build_run(&build);
     /* One -o for several outputs is the compiler's to refuse. */
-    return command_count(command, ROLE_OUTPUT) ? build_run_plain(&build, (struct redirection){0})
+    return command_count(command, ROLE_OUTPUT) ? run_plain(&build, (struct redirection){0})
                                                : build_each_source(&build);
 }

@@ -1,7 +1,5 @@
 #include "launcher/outline.h"
 
-
-
 #include <string.h>
 
 enum {
@@ -54,7 +52,8 @@ static void seed_names(struct reader *reader, const strings *named_wrappers)
 {
     for (size_t i = 0; i < function_count; i++)
         names_enter_text(&reader->names, functions[i].name)->value =
-            NAME_REWRITTEN | (functions[i].traits & ALLOCATES ? NAME_ALLOCATES : 0) | (functions[i].traits & FREES ? NAME_RELEASES : 0);
+            NAME_REWRITTEN | (functions[i].traits & ALLOCATES ? NAME_ALLOCATES : 0) |
+            (functions[i].traits & FREES ? NAME_RELEASES : 0);
     for (size_t i = 0; i < fortified_form_count; i++)
         names_enter_text(&reader->names, fortified_forms[i].name)->value = NAME_REWRITTEN;
     EACH (name, named_wrappers)
@@ -75,12 +74,18 @@ static bool is_marker(const struct token *token)
            token[2].kind == TOKEN_LITERAL;
 }
 
-static bool marker_is_libc(const struct tokens *tokens, const struct token *file)
+static const struct token *system_flag(const struct tokens *tokens, const struct token *file)
 {
     for (const struct token *flag = file; flag->kind != TOKEN_END; flag = token_next(tokens, flag))
-        if (token_is(tokens, flag, "3") && file->size > 2)
-            return header_is_libc(text_copy(tokens->text + file->offset + 1, file->size - 2));
-    return false;
+        if (token_is(tokens, flag, "3"))
+            return flag;
+    return NULL;
+}
+
+static bool marker_is_libc(const struct tokens *tokens, const struct token *file)
+{
+    return file->size > 2 && system_flag(tokens, file) &&
+           header_is_libc(text_copy(tokens->text + file->offset + 1, file->size - 2));
 }
 
 static void read_attribute(struct reader *reader, const struct token *open,
@@ -279,6 +284,27 @@ static void blank(struct buffer *text, const struct token *first, const struct t
                 text->data[token->offset + i] = ' ';
 }
 
+void outline_expose_system_macros(const struct outline *outline, struct buffer *preprocessed)
+{
+    enum {
+        PROJECT_FILE = 1,
+        SYSTEM_FILE
+    };
+    struct names files = {0};
+    const struct tokens *tokens = &outline->tokens;
+    EACH (token, &tokens->list) {
+        if (!is_marker(token))
+            continue;
+        struct name *file = names_enter(&files, tokens->text + token[2].offset, token[2].size);
+        const struct token *flag = system_flag(tokens, token + 2);
+        if (!file->value)
+            file->value = flag ? SYSTEM_FILE : PROJECT_FILE;
+        for (; flag && flag->kind != TOKEN_END && file->value == PROJECT_FILE;
+             flag = token_next(tokens, flag))
+            preprocessed->data[flag->offset] = ' ';
+    }
+}
+
 struct buffer outline_skeleton(const struct outline *outline)
 {
     const struct tokens *tokens = &outline->tokens;
@@ -305,7 +331,8 @@ struct buffer outline_probe(const struct outline *outline, const edits *changes)
     size_t next = 0;
     EACH (definition, &outline->definitions) {
         bool changed = false;
-        for (; next < changes->count && changes->items[next].offset <= definition->close->offset; next++)
+        for (; next < changes->count && changes->items[next].offset <= definition->close->offset;
+             next++)
             changed = true;
         const struct token *first = definition->first;
         if (!first || definition->dormant)

@@ -24,6 +24,10 @@ struct outline {
 
 struct outline outline_read(const struct buffer *preprocessed, const strings *named_wrappers);
 
+/* GCC marks what a system macro expands to as system code, which hides warnings that the original
+ * draws. This removes those marks. */
+void outline_expose_system_macros(const struct outline *outline, struct buffer *preprocessed);
+
 /* The text that libclang parses: the same offsets, with all but the candidates' bodies blanked. */
 struct buffer outline_skeleton(const struct outline *outline);
 

@@ -5,6 +5,7 @@
 #include "util/files.h"
 #include "util/layout.h"
 
+#include <string.h>
 #include <unistd.h>
 
 static bool passes_to_clang(const struct argument *argument, const char *flag)
@@ -30,32 +31,59 @@ static strings preprocess_command(const struct command *command, const struct ar
         else if (!(argument->role & dropped))
             argument_append(&words, argument);
     }
-    STRINGS_ADD(&words, "-w", "-E", "-xc", source->word, "-o", output);
+    STRINGS_ADD(&words, "-E", "-xc", source->word, "-o", output);
     return words;
+}
+
+/* Some optional warnings, such as -Wmisleading-indentation, need the original text. */
+static bool asks_for_warnings(const struct command *command)
+{
+    EACH (argument, &command->arguments)
+        if (argument->role == ROLE_OTHER && text_among(argument->word, "-W* -pedantic* --*") &&
+            !text_starts(argument->word, "-Wno-"))
+            return true;
+    return false;
+}
+
+/* Returns NULL, or why there is no text. */
+static const char *preprocess(struct build *build, const struct argument *source,
+                              struct buffer *text)
+{
+    const char *path = scratch_path("preprocessed.i");
+    strings command = preprocess_command(&build->command, source, path);
+    if (!build->front_end_covered)
+        PUSH(&command, "-w");
+    struct quiet_run preprocessor = run_quietly(build, command);
+    if (process_wait(preprocessor.child) != 0)
+        return "the compiler cannot preprocess it";
+    if (!file_read(path, text))
+        return text_format("it cannot be read after preprocessing: %s", file_error());
+    build->front_end_covered &= run_was_silent(preprocessor) &&
+                                !strstr(text->data, "diagnostic warning") &&
+                                !strstr(text->data, "diagnostic error");
+    return NULL;
 }
 
 units prepare_units(struct build *build, strings *failed)
 {
     units found = {0};
+    build->front_end_covered = !asks_for_warnings(&build->command);
     EACH (source, &build->command.arguments) {
         if (source->role != ROLE_C_SOURCE || options_exclude(build->options, source->word))
             continue;
-        const char *path = scratch_path("preprocessed.i");
-        pid_t preprocessor =
-            build_start(build, preprocess_command(&build->command, source, path),
-                        (struct redirection){.output = "/dev/null", .errors = "/dev/null"});
         struct buffer text;
-        if (process_wait(preprocessor) != 0) {
-            PUSH(failed, text_format("%s: the compiler cannot preprocess it", source->word));
-        } else if (!file_read(path, &text)) {
-            PUSH(failed, text_format("%s: cannot read it after preprocessing: %s", source->word,
-                                     file_error()));
-        } else {
-            struct unit unit = {source, outline_read(&text, &build->options->wrappers), NULL};
-            build->is_clang = unit.outline.from_clang;
-            if (unit.outline.has_candidates || *build->runtime_options)
-                PUSH(&found, unit);
+        const char *problem = preprocess(build, source, &text);
+        if (problem) {
+            PUSH(failed, text_format("%s: %s", source->word, problem));
+            continue;
         }
+        struct unit unit = {source, outline_read(&text, &build->options->wrappers), NULL};
+        build->is_clang = unit.outline.from_clang;
+        build->front_end_covered &= !build->is_clang;
+        if (build->front_end_covered)
+            outline_expose_system_macros(&unit.outline, &text);
+        if (unit.outline.has_candidates || *build->runtime_options)
+            PUSH(&found, unit);
     }
     return found;
 }

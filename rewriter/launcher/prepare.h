@@ -2,8 +2,8 @@
 #ifndef REWRITER_LAUNCHER_PREPARE_H
 #define REWRITER_LAUNCHER_PREPARE_H
 
-#include "launcher/build.h"
 #include "launcher/outline.h"
+#include "launcher/run.h"
 
 struct unit {
     const struct argument *source;

@@ -1,0 +1,34 @@
+/* One compiler command, and the ways to run it or a command made from it. */
+#ifndef REWRITER_LAUNCHER_RUN_H
+#define REWRITER_LAUNCHER_RUN_H
+
+#include "flags/command.h"
+#include "options.h"
+#include "util/process.h"
+
+struct build {
+    const struct options *options;
+    struct command command;
+    const char *runtime_options;
+    const char *input;        /* a copy of standard input, if a source is "-" */
+    bool uses_response_files; /* so the commands that we make may be too long as well */
+    const char **rewritten;   /* for each argument, the file that replaces it, or NULL */
+    bool is_clang;
+    bool front_end_covered; /* all that -fsyntax-only could say, another of our runs would too */
+};
+
+/* A child whose messages go to a file. */
+struct quiet_run {
+    pid_t child;
+    const char *log;
+};
+
+pid_t run_start(const struct build *build, strings words, struct redirection redirection);
+struct quiet_run run_quietly(const struct build *build, strings words);
+bool run_was_silent(struct quiet_run run);
+
+/* These run the command as it stands, as a child or in our place. */
+int run_plain(const struct build *build, struct redirection redirection);
+_Noreturn void run_instead(const struct build *build);
+
+#endif
