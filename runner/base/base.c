@@ -55,6 +55,11 @@ void *allocate(size_t size)
     return require(malloc(size ? size : 1));
 }
 
+void *reallocate(void *memory, size_t size)
+{
+    return require(realloc(memory, size));
+}
+
 void *allocate_zeroed(size_t count, size_t element_size)
 {
     return require(calloc(count ? count : 1, element_size));
@@ -64,7 +69,7 @@ void *extend(void *array, size_t count, size_t element_size)
 {
     /* The capacity is the next power of two, so it need not be stored. */
     if ((count & (count - 1)) == 0)
-        array = require(realloc(array, (count ? 2 * count : 1) * element_size));
+        array = reallocate(array, (count ? 2 * count : 1) * element_size);
     memset((char *)array + count * element_size, 0, element_size);
     return array;
 }

@@ -20,6 +20,7 @@ void complain(const char *format, ...) PRINTF_LIKE(1);
 _Noreturn void die(const char *format, ...) PRINTF_LIKE(1);
 
 void *allocate(size_t size);
+void *reallocate(void *memory, size_t size);
 void *allocate_zeroed(size_t count, size_t element_size);
 /* Makes room for element number COUNT of an array that only this function has sized, and zeroes it.
  */

@@ -14,7 +14,8 @@ static const char RECORD_START[] = "{\"memdebug\":";
 struct reader {
     FILE *in;
     const char *name;
-    char *line; /* Room for LONGEST_LINE bytes; only the pages that are used cost anything. */
+    char *line;
+    size_t capacity;
     size_t length;
     size_t line_number;
     size_t damaged_lines;
@@ -27,8 +28,13 @@ static bool next_line(struct reader *reader)
     int byte = 0;
     reader->length = 0;
     while (byte != '\n' && reader->length < LONGEST_LINE &&
-           (byte = getc_unlocked(reader->in)) != EOF)
+           (byte = getc_unlocked(reader->in)) != EOF) {
         reader->line[reader->length++] = (char)byte;
+        if (reader->length == reader->capacity) {
+            reader->capacity *= 2;
+            reader->line = reallocate(reader->line, reader->capacity);
+        }
+    }
     reader->line[reader->length] = '\0';
     reader->line_number++;
     return reader->length > 0;
@@ -120,7 +126,7 @@ static bool read_line(struct reader *reader, record_visitor *visit, void *contex
 
 bool read_stream(FILE *in, const char *name, record_visitor *visit, void *context)
 {
-    struct reader reader = {.in = in, .name = name, .line = allocate(LONGEST_LINE + 1)};
+    struct reader reader = {.in = in, .name = name, .line = allocate(BUFSIZ), .capacity = BUFSIZ};
     bool usable = true;
     while (usable && next_line(&reader))
         usable = read_line(&reader, visit, context);

@@ -1,0 +1,109 @@
+"""`memdebug run`, with and without --pinpoint."""
+
+import json
+import re
+
+from support import MEMDEBUG, TESTS, Case, line_of
+
+DAMAGE = TESTS / "runner" / "programs" / "damage.c"
+
+
+class RunCase(Case):
+    def setUp(self):
+        super().setUp()
+        self.build("-g", DAMAGE)
+
+    def run_with(self, bug, *arguments, **settings):
+        return self.call(MEMDEBUG, "run", *arguments, input=bug, **settings)
+
+    def report(self):
+        return json.loads(self.succeed(MEMDEBUG, "report", "--format=json", "out").stdout)
+
+
+class Run(RunCase):
+    def test_a_clean_run_adds_nothing(self):
+        for flags in ([], ["--pinpoint"], ["--report=out"]):
+            result = self.run_with("", *flags, "--", "./program")
+            self.assert_clean(result)
+            self.assertEqual(result.stdout, "ran\n")
+
+    def test_the_status_is_the_commands(self):
+        self.assertEqual(self.run_with("l", "sh", "-c", "./program; exit 7").returncode, 7)
+        result = self.run_with("o", "./program")
+        self.assertEqual((result.returncode, result.stderr.count(": error: ")), (134, 1))
+
+    def test_an_error_in_a_child_fails_the_run_though_the_parent_ignores_it(self):
+        self.assertEqual(self.call("./program", "fork", input="o").returncode, 0)
+        for command in (["./program", "fork"], ["sh", "-c", "./program 2>/dev/null; true"]):
+            result = self.run_with("o", *command)
+            self.assertEqual(result.returncode, 23)
+            self.assert_error(result, "heap-overflow", DAMAGE, "found")
+
+    def test_an_orphan_that_ends_soon_is_waited_for(self):
+        result = self.run_with("", "sh", "-c", "(sleep 0.2; echo l | ./program) >/dev/null 2>&1 &")
+        self.assertEqual(result.returncode, 23)
+
+    def test_a_childs_crash_fails_the_run_but_its_abort_does_not(self):
+        result = self.run_with("s", "./program", "fork")
+        self.assertEqual(result.returncode, 23)
+        self.assertIn("crashed with SIGSEGV", result.stderr)
+        self.assert_clean(self.run_with("a", "./program", "fork"))
+
+    def test_the_users_options_hold(self):
+        self.assert_clean(self.run_with("l", "./program", options="leaks=off"))
+        options = "exitcode=5,exitcode='9':log='x:exitcode=1'"
+        self.assertEqual(self.run_with("o", "./program", "fork", options=options).returncode, 9)
+        self.assertIn("use --report", self.run_with("", "./program", options="report=x").stderr)
+
+    def test_the_report_replaces_an_old_one_and_has_a_profile(self):
+        self.run_with("o", "--report=out", "./program")
+        self.run_with("l", "--report=out", "./program")
+        report = self.report()
+        self.assertEqual([each["kind"] for each in report["findings"]], ["leak"])
+        totals = {site["location"]["line"]: site["bytes"] for site in report["sites"]}
+        self.assertEqual(totals[line_of(DAMAGE, "leaked")], 120)
+        self.assertGreaterEqual(max(each["bytes"] for each in report["heap"][0]["samples"]), 120)
+
+    def test_an_awkward_temporary_directory_works_and_is_left_empty(self):
+        temporary = self.dir / "a:b, it's"
+        temporary.mkdir()
+        result = self.run_with("o", "./program", "fork", env={"TMPDIR": temporary.name})
+        self.assertEqual((result.returncode, list(temporary.iterdir())), (23, []))
+
+    def test_commands_that_check_nothing(self):
+        for command, status, words in (
+            ("true", 2, "nothing was checked"),
+            ("./absent", 127, "No such file"),
+            (DAMAGE, 126, "Permission denied"),
+        ):
+            result = self.run_with("", command)
+            self.assertEqual(result.returncode, status)
+            self.assertIn(words, result.stderr)
+
+
+class Pinpoint(RunCase):
+    def pinpoint(self, bug, *arguments):
+        """What is printed after the announcement of the rerun."""
+        result = self.run_with(bug, "--pinpoint", "--report=out", "./program", *arguments)
+        self.assertNotEqual(result.returncode, 0)
+        self.assertLessEqual(result.stdout.count("ran"), 1)
+        self.assertIn("memdebug: rerunning the command", result.stderr)
+        return result.stderr.partition("memdebug: rerunning the command")[2]
+
+    def test_the_write_is_named_and_replaces_the_late_finding(self):
+        for bug, marker in (("o", "overrun"), ("w", "stale write")):
+            for arguments in ([], ["fork"]):
+                rerun = self.pinpoint(bug, *arguments)
+                errors = re.findall(r"damage\.c:(\d+): error:", rerun)
+                self.assertEqual(errors, [str(line_of(DAMAGE, marker))], rerun)
+                self.assertRegex(rerun, r"#1 misbehave")
+                (finding,) = self.report()["findings"]
+                self.assertEqual(finding["location"]["line"], line_of(DAMAGE, marker))
+
+    def test_a_leak_gets_its_allocation_stack(self):
+        self.assertRegex(self.pinpoint("l"), rf"misbehave at .*:{line_of(DAMAGE, 'calls leak')}\n")
+
+    def test_a_fault_that_does_not_come_again_is_said_so_and_kept(self):
+        self.write("once", "")
+        self.assertIn("did not repeat the heap-overflow", self.pinpoint("1"))
+        self.assertTrue(self.report()["findings"][0]["late"])
