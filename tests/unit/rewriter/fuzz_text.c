@@ -1,0 +1,32 @@
+#include "fuzz.h"
+#include "launcher/outline.h"
+#include "source/diff.h"
+#include "source/prologue.h"
+
+static void check_input(struct buffer *input)
+{
+    struct outline outline = outline_read(input, &(strings){0});
+    const struct tokens *tokens = &outline.tokens;
+    edits changes = {0};
+    size_t end = 0;
+    EACH (token, &tokens->list) {
+        require(token->offset >= end);
+        end = token->offset + token->size;
+        struct call_text call;
+        const struct function *function = call_text_guess(tokens, token);
+        if (!function || !call_text_read(tokens, token, 0, &call))
+            continue;
+        edit_after(&changes, call.open, "site, ");
+        if (function->traits & WRITES)
+            call_text_destination(tokens, &call, function);
+    }
+    require(end == input->size);
+    require(outline_skeleton(&outline).size == input->size);
+    require(outline_probe(&outline, &changes).size >= input->size);
+    if (changes.count) {
+        prologue_add(&changes, &(struct file){.text = *input, .tokens = *tokens}, "<a.h>", false);
+        struct buffer rewritten = edits_apply(&changes, tokens);
+        require(text_among(diff_make("a.c", input, &rewritten).data, "*@@*"));
+    }
+    outline_expose_system_macros(&outline, input);
+}
