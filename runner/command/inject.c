@@ -2,6 +2,7 @@
 #include "base/print.h"
 #include "command/sweep.h"
 #include "command/verdict.h"
+#include "data/finding.h"
 #include "process/options.h"
 
 #include <stdlib.h>
@@ -34,7 +35,8 @@ static char *options_of_run(const struct sweep *sweep, size_t run)
     return options;
 }
 
-static json_t *new_replay_line(const struct sweep *sweep, size_t run)
+/* PREFIX goes between the variables and the command. */
+static json_t *new_replay_line(const struct sweep *sweep, size_t run, const char *prefix)
 {
     struct builder builder;
     FILE *out = builder_open(&builder);
@@ -46,6 +48,7 @@ static json_t *new_replay_line(const struct sweep *sweep, size_t run)
         fputs(" MEM_VALIDATE=", out);
         print_shell_word(out, validate);
     }
+    fputs(prefix, out);
     for (char **word = sweep->command; *word; word++) {
         fputc(' ', out);
         print_shell_word(out, *word);
@@ -78,7 +81,10 @@ static json_t *records_of(const struct sweep *sweep, const struct job *job, size
     job_read(job, evidence_add, &evidence);
     evidence_add_ending(&evidence, job->ending);
     json_t *fault = verdict(&evidence, job->ending);
-    json_object_set_new(fault, "replay", new_replay_line(sweep, run));
+    json_object_set_new(fault, "replay", new_replay_line(sweep, run, ""));
+    if (is_late(json_array_get(json_object_get(fault, "causes"), 0)))
+        json_object_set_new(fault, "rerun",
+                            new_replay_line(sweep, run, " memdebug run --pinpoint --"));
     json_t *records = json_pack("[o]", fault);
     if (outcome_of(fault) == OUTCOME_MISSED) {
         if (sweep->unit != EACH_ALLOCATION)

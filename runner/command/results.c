@@ -5,34 +5,51 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
+
+/* The runs write to files of their own, so the user's report= option is honoured here. */
+static char *path_from_options(void)
+{
+    char *path = options_user_value("report");
+    for (char *mark; path && (mark = strstr(path, "%p"));) {
+        char *expanded = format_string("%.*s%d%s", (int)(mark - path), path, getpid(), mark + 2);
+        free(path);
+        path = expanded;
+    }
+    return path;
+}
 
 void results_open(struct results *results, const char *path)
 {
-    *results = (struct results){.path = path, .file = path ? fopen(path, "we") : NULL};
-    if (path && !results->file)
-        die("cannot write %s: %s", path, strerror(errno));
+    *results = (struct results){.path = path ? format_string("%s", path) : path_from_options()};
     report_init(&results->report);
-
-    char *replaced = options_user_value("report");
-    if (replaced && *replaced && !path)
-        warn("report=%s in " OPTIONS_VARIABLE " has no effect here; use --report", replaced);
-    free(replaced);
+    if (!path && !(results->path && *results->path))
+        return;
+    results->file = fopen(results->path, path ? "we" : "ae");
+    if (!results->file)
+        die("cannot write %s: %s", results->path, strerror(errno));
+    /* Other processes may append to the file, so each record must be one write. */
+    setvbuf(results->file, NULL, _IONBF, 0);
 }
 
 void results_add(json_t *record, void *context)
 {
     struct results *results = context;
     report_add(record, &results->report);
-    if (results->file) {
-        print_json(results->file, record);
-        fputc('\n', results->file);
-    }
+    if (!results->file)
+        return;
+    struct builder line;
+    print_json(builder_open(&line), record);
+    fputc('\n', line.stream);
+    char *text = builder_finish(&line);
+    if (fputs(text, results->file) == EOF)
+        die("cannot write %s: %s", results->path, strerror(errno));
+    free(text);
 }
 
 void results_close(struct results *results)
 {
-    if (results->file &&
-        (fflush(results->file) != 0 || ferror(results->file) || fclose(results->file) != 0))
+    if (results->file && fclose(results->file) != 0)
         die("cannot write %s: %s", results->path, strerror(errno));
     report_finish(&results->report);
     sources_init(&results->sources, ".", &results->report);
@@ -42,6 +59,7 @@ void results_free(struct results *results)
 {
     sources_free(&results->sources);
     report_free(&results->report);
+    free(results->path);
 }
 
 bool check_started(const struct job *job, char **command)

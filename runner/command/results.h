@@ -8,11 +8,12 @@
 struct results {
     struct report report;
     struct sources sources; /* Usable once the results are closed. */
-    const char *path;
+    char *path;
     FILE *file;
 };
 
-/* PATH may be NULL. It is opened now, so that a bad one is refused before anything runs. */
+/* PATH is replaced. If it is NULL, the file of the user's report= option, if any, is added to.
+ * The file is opened now, so that a bad one is refused before anything runs. */
 void results_open(struct results *results, const char *path);
 /* A record_visitor whose context is the results. */
 void results_add(json_t *record, void *context);

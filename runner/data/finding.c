@@ -7,6 +7,9 @@
 
 const char *const IDENTIFYING_ROLES[] = {"allocated", "freed", "failed", NULL};
 
+const struct advice COMMAND_ADVICE[] = {
+    {"replay", "to replay this failure"}, {"rerun", "to find the write itself"}, {NULL, NULL}};
+
 static bool is_in_libc(const json_t *frame)
 {
     const char *module = get_text(frame, "module");
@@ -112,6 +115,8 @@ static json_t *from_fault(const json_t *fault)
         new_text("%s, after the allocation at %s failed", what, place_in(fault).text));
     json_object_set_new(finding, "notes", fault_notes(fault, finding));
     json_object_del(finding, "pinpoint");
+    json_object_del(finding, "rerun");
+    copy_member(finding, fault, "rerun");
     copy_member(finding, fault, "outcome");
     copy_member(finding, fault, "replay");
     return finding;

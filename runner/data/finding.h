@@ -18,6 +18,12 @@ const json_t *finding_note(const json_t *finding, const char *role);
 /* The roles of the notes whose locations tell findings apart. NULL ends the list. */
 extern const char *const IDENTIFYING_ROLES[];
 
+/* The members of a finding that hold a shell command, and what each is for. NULL ends the list. */
+extern const struct advice {
+    const char *member;
+    const char *purpose;
+} COMMAND_ADVICE[];
+
 /* Keys, which the caller frees. Findings with one identity are duplicates. Findings with one origin
  * are the same harm to blocks from the same site, wherever it came to light. */
 char *finding_identity(const json_t *finding);

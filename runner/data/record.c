@@ -61,7 +61,9 @@ void copy_member(json_t *to, const json_t *from, const char *name)
 void print_json(FILE *out, const json_t *value)
 {
     /* ASCII, because a terminal obeys some control characters that JSON leaves alone. */
-    json_dumpf(value, out, JSON_COMPACT | JSON_ENSURE_ASCII | JSON_ENCODE_ANY);
+    char *text = json_dumps(value, JSON_COMPACT | JSON_ENSURE_ASCII | JSON_ENCODE_ANY);
+    fputs(text, out);
+    free(text);
 }
 
 struct place place_of(const json_t *location)

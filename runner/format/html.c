@@ -91,8 +91,10 @@ static void write_finding(FILE *out, const json_t *finding, size_t position,
     write_damage(out, finding);
     if (*get_text(finding, "help"))
         print_xml(out, "<p><b>Help:</b> %s</p>\n", get_text(finding, "help"));
-    if (*get_text(finding, "replay"))
-        print_xml(out, "<p><b>Replay:</b> <kbd>%s</kbd></p>\n", get_text(finding, "replay"));
+    for (const struct advice *advice = COMMAND_ADVICE; advice->member; advice++)
+        if (*get_text(finding, advice->member))
+            print_xml(out, "<p><b>Help:</b> %s, run <kbd>%s</kbd></p>\n", advice->purpose,
+                      get_text(finding, advice->member));
     write_stack(out, json_object_get(finding, "stack"), "Stack at detection");
     fputs("</details>\n", out);
 }

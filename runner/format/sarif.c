@@ -14,19 +14,27 @@
 static const struct {
     const char *kind;
     const char *description;
+    const char *help;
 } RULES[] = {
-    {"heap-overflow", "Memory past the end of a heap block was read or written."},
-    {"heap-underflow", "Memory before the start of a heap block was read or written."},
-    {"use-after-free", "A block was used after it was freed."},
-    {"double-free", "A block was freed twice."},
-    {"invalid-free", "A pointer that is not the start of a heap block was freed."},
-    {"overlap", "Ranges that must be separate overlap."},
-    {"leak", "A block was never freed."},
-    {"pool-misuse", "A memory pool was used against its rules."},
-    {"crash", "The program was ended by a fatal signal."},
-    {"hang", "The program did not finish after an allocation failed."},
-    {"abort", "The program called abort."},
-    {"panic", "A ckalloc macro ran out of memory."},
+    {"heap-overflow", "Memory past the end of a heap block was read or written.",
+     "Compare the size that was allocated with the highest offset that is used."},
+    {"heap-underflow", "Memory before the start of a heap block was read or written.",
+     "Look for a negative index, or a pointer that was moved back too far."},
+    {"use-after-free", "A block was used after it was freed.",
+     "Look for a pointer that outlives the free, or one that was kept across a realloc."},
+    {"double-free", "A block was freed twice.", "Give the block one owner, on error paths too."},
+    {"invalid-free", "A pointer that is not the start of a heap block was freed.",
+     "Free only the pointer that the allocator returned."},
+    {"overlap", "Ranges that must be separate overlap.", "Copy with memmove, or through a buffer."},
+    {"leak", "A block was never freed.", "Free the block on every path that drops its pointer."},
+    {"pool-misuse", "A memory pool was used against its rules.",
+     "Check that the pool's requests match what its allocator does."},
+    {"crash", "The program was ended by a fatal signal.",
+     "If an allocation was made to fail, check its result before using it."},
+    {"hang", "The program did not finish after an allocation failed.",
+     "Look for an endless retry, or a lock that the error path does not release."},
+    {"abort", "The program called abort.", "This needs no fix if the program was meant to stop."},
+    {"panic", "A ckalloc macro ran out of memory.", "To recover instead, use attemptckalloc."},
 };
 
 /* Braces would start a placeholder (3.11.5), and "](" would end a link's text (3.11.6). */
@@ -69,45 +77,71 @@ static json_t *new_uri(const char *path)
     return uri;
 }
 
-static json_t *new_physical_location(const json_t *location, struct sources *sources)
+static json_t *new_artifact_location(const char *path, const struct sources *sources)
 {
-    if (!has_source(location))
-        return NULL;
-    const char *path = source_path(sources, location);
     size_t root_length = strlen(sources->root);
     if (strncmp(path, sources->root, root_length) == 0)
         path += root_length;
+    return json_pack("{so ss*}", "uri", new_uri(path), "uriBaseId", *path == '/' ? NULL : ROOT_ID);
+}
+
+static json_t *new_source_location(const json_t *location, struct sources *sources)
+{
+    json_t *artifact = new_artifact_location(source_path(sources, location), sources);
     long long line = get_count(location, "line");
     const char *text = source_line(sources, location, line);
     json_t *snippet = text ? json_pack("{so}", "text", new_text("%s", text)) : NULL;
-    return json_pack("{s{so ss*} s{sI so*}}", "artifactLocation", "uri", new_uri(path), "uriBaseId",
-                     *path == '/' ? NULL : ROOT_ID, "region", "startLine", line, "snippet",
-                     snippet);
+    return json_pack("{so s{sI so*}}", "artifactLocation", artifact, "region", "startLine", line,
+                     "snippet", snippet);
+}
+
+static json_t *new_binary_location(const char *name, const char *offset, struct sources *sources)
+{
+    char *path = restore_bytes(name);
+    json_t *artifact = new_artifact_location(path, sources);
+    free(path);
+    json_t *address = NULL;
+    if (*offset)
+        address = json_pack("{sI ss}", "relativeAddress", strtoll(offset, NULL, 16), "kind",
+                            "instruction");
+    return json_pack("{so so*}", "artifactLocation", artifact, "address", address);
+}
+
+static bool has_artifact(const json_t *location)
+{
+    return has_source(location) || *get_text(location, "module");
 }
 
 static json_t *new_location(const json_t *location, struct sources *sources)
 {
-    json_t *result =
-        json_pack("{so*}", "physicalLocation", new_physical_location(location, sources));
+    json_t *physical = NULL;
+    if (has_source(location))
+        physical = new_source_location(location, sources);
+    else if (has_artifact(location))
+        physical = new_binary_location(get_text(location, "module"), get_text(location, "offset"),
+                                       sources);
+    const char *function = get_text(location, "function");
     json_t *logical = NULL;
-    if (*get_text(location, "function"))
-        logical = json_pack("[{so ss}]", "name", new_text("%s", get_text(location, "function")),
-                            "kind", "function");
-    else if (!has_source(location))
-        logical = json_pack("[{so}]", "name", new_text("%s", place_of(location).text));
-    if (logical)
-        json_object_set_new(result, "logicalLocations", logical);
-    return result;
+    if (*function)
+        logical = json_pack("[{so ss}]", "name", new_text("%s", function), "kind", "function");
+    return json_pack("{so* so*}", "physicalLocation", physical, "logicalLocations", logical);
 }
 
-/* Code-scanning services drop a result that has no file, so a note's file is better than none. */
-static const json_t *main_location(const json_t *finding)
+/* GitHub refuses the whole log if one result has no file, and can annotate only source. */
+static json_t *new_main_location(const json_t *finding, struct sources *sources)
 {
     const json_t *location = json_object_get(finding, "location");
     FOR_EACH (note, json_object_get(finding, "notes"))
         if (!has_source(location) && has_source(json_object_get(note, "location")))
             location = json_object_get(note, "location");
-    return location;
+    FOR_EACH (frame, json_object_get(finding, "stack"))
+        if (!has_source(location) && has_source(frame))
+            location = frame;
+    if (has_artifact(location))
+        return new_location(location, sources);
+    const char *program = get_text(finding, "program");
+    return json_pack("{so}", "physicalLocation",
+                     new_binary_location(*program ? program : "unknown", "", sources));
 }
 
 static void add_stack(json_t *stacks, const json_t *owner, struct sources *sources)
@@ -128,12 +162,18 @@ static void add_stack(json_t *stacks, const json_t *owner, struct sources *sourc
 
 static json_t *new_result_message(const json_t *finding)
 {
-    const char *help = get_text(finding, "help");
-    const char *replay = get_text(finding, "replay");
-    char *text = format_string(
-        "%s.%s%s%s%s%s%s", get_text(finding, "message"),
-        is_late(finding) ? " The damage was found here; the write came earlier." : "",
-        *help ? " Help: " : "", help, *help ? "." : "", *replay ? " Replay: " : "", replay);
+    struct builder builder;
+    FILE *out = builder_open(&builder);
+    fprintf(out, "%s.", get_text(finding, "message"));
+    if (is_late(finding))
+        fputs(" The damage was found after the fact: this line is not the faulty write.", out);
+    if (*get_text(finding, "help"))
+        fprintf(out, " Help: %s.", get_text(finding, "help"));
+    for (const struct advice *advice = COMMAND_ADVICE; advice->member; advice++)
+        if (*get_text(finding, advice->member))
+            fprintf(out, " Help: %s, run `%s`.", advice->purpose,
+                    get_text(finding, advice->member));
+    char *text = builder_finish(&builder);
     json_t *message = new_message(text);
     free(text);
     return message;
@@ -145,17 +185,19 @@ static json_t *new_result(const json_t *finding, struct sources *sources)
     json_t *stacks = json_array();
     add_stack(stacks, finding, sources);
     FOR_EACH (note, json_object_get(finding, "notes")) {
+        add_stack(stacks, note, sources);
+        if (!has_artifact(json_object_get(note, "location")))
+            continue;
         json_t *location = new_location(json_object_get(note, "location"), sources);
         json_object_set_new(location, "id", json_integer((json_int_t)note_index));
         json_object_set_new(location, "message", new_message(get_text(note, "message")));
         json_array_append_new(related, location);
-        add_stack(stacks, note, sources);
     }
     return json_pack("{so ss so s[o] so so sI}", "ruleId",
                      new_text("%s", get_text(finding, "kind")), "level", finding_level(finding),
                      "message", new_result_message(finding), "locations",
-                     new_location(main_location(finding), sources), "relatedLocations", related,
-                     "stacks", stacks, "occurrenceCount", get_count(finding, "occurrences"));
+                     new_main_location(finding, sources), "relatedLocations", related, "stacks",
+                     stacks, "occurrenceCount", get_count(finding, "occurrences"));
 }
 
 static void write_member(FILE *out, const char *name, json_t *value)
@@ -170,8 +212,11 @@ static json_t *new_tool(void)
 {
     json_t *rules = json_array();
     for (size_t i = 0; i < COUNT_OF(RULES); i++)
-        json_array_append_new(rules, json_pack("{ss so}", "id", RULES[i].kind, "shortDescription",
-                                               new_message(RULES[i].description)));
+        json_array_append_new(rules,
+                              json_pack("{ss so so so}", "id", RULES[i].kind, "shortDescription",
+                                        new_message(RULES[i].description), "fullDescription",
+                                        new_message(RULES[i].description), "help",
+                                        new_message(RULES[i].help)));
     return json_pack("{s{ss ss so}}", "driver", "name", "memdebug", "version", MEMDEBUG_VERSION,
                      "rules", rules);
 }

@@ -95,8 +95,10 @@ void write_text_finding(FILE *out, const json_t *finding, struct sources *source
         print_text(out, "help: %s\n", get_text(finding, "help"));
     if (get_count(finding, "occurrences") > 1)
         print_text(out, "note: seen %lld times\n", get_count(finding, "occurrences"));
-    if (*get_text(finding, "replay"))
-        print_text(out, "help: to replay this run:\n  %s\n", get_text(finding, "replay"));
+    for (const struct advice *advice = COMMAND_ADVICE; advice->member; advice++)
+        if (*get_text(finding, advice->member))
+            print_text(out, "help: %s, run:\n  %s\n", advice->purpose,
+                       get_text(finding, advice->member));
 }
 
 static const char *stop_remark(const struct site *site)

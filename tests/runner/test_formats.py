@@ -150,6 +150,8 @@ class Sarif(FormatCase):
             self.assertNotRegex(re.sub(r"{{|}}", "", message["text"]), r"[{}]|\]\(")
         for result in run["results"]:
             self.assertIn(result["level"], ("error", "warning"))
+            for location in (result["locations"][0], *result["relatedLocations"]):
+                self.assertTrue(location["physicalLocation"]["artifactLocation"]["uri"])
             for unique in (list(members_named(result, "id")), result["stacks"]):
                 self.assertEqual(len({json.dumps(each) for each in unique}), len(unique))
         self.rules = [rule["id"] for rule in run["tool"]["driver"]["rules"]]
@@ -182,6 +184,20 @@ class Sarif(FormatCase):
     def test_a_finding_without_a_file_borrows_that_of_its_note(self):
         results = self.results(overflow(location={"module": "libz.so", "offset": "0x10"}))
         self.assertEqual(list(members_named(results[0]["locations"], "startLine")), [3])
+
+    def test_every_result_has_a_file_even_without_debug_information(self):
+        in_library = {"module": "/lib/libz.so", "offset": "0x10"}
+        results = self.results(
+            record("start", program=str(self.dir / "app")),
+            record("crash", signal="SIGSEGV", location=in_library),
+            record("crash", signal="SIGBUS", stack=[in_library | {"offset": "0x20"}, at(4)]),
+            record("finding", kind="overlap", notes=[{"message": "found at exit"}]),
+        )
+        places = [result["locations"] for result in results]
+        self.assertEqual(
+            list(members_named(places, "uri")), ["file:///lib/libz.so", "app.c", "app"]
+        )
+        self.assertEqual(list(members_named(places, "relativeAddress")), [16])
 
     def test_a_clean_run_has_an_empty_list_of_results(self):
         self.assertEqual(self.results(record("start")), [])

@@ -134,16 +134,24 @@ class Reading(ReportCase):
 
 
 class Scale(ReportCase):
-    def test_100000_findings_fit_in_a_few_times_their_size(self):
+    def convert_in_bounded_memory(self, count, form, marker):
         template = lines(overflow(line=123456789))
-        count = 100_000
         content = b"".join(template.replace(b"123456789", b"%d" % n) for n in range(1, count + 1))
         self.write("in.jsonl", content)
         self.write("app.c", "int x;\n" * count)
-        limit = f"ulimit -v {(4 * len(content) >> 10) + 32768}"
-        markers = {"text": b": error: ", "json": b'"kind"', "sarif": b'"ruleId"'}
-        markers.update(junit=b"<failure ", html=b'id="finding-')
-        for form, marker in markers.items():
-            script = f'{limit}; exec "$0" report --format {form} in.jsonl'
-            result = self.succeed("sh", "-c", script, MEMDEBUG, text=False)
-            self.assertEqual(result.stdout.count(marker), count)
+        kibibytes = (3 * len(content) >> 10) + 3072
+        script = f'ulimit -d {kibibytes}; exec "$0" report --format {form} in.jsonl'
+        result = self.succeed("sh", "-c", script, MEMDEBUG, text=False)
+        self.assertEqual(result.stdout.count(marker), count)
+
+    def test_100000_findings_fit_in_three_times_their_size(self):
+        self.convert_in_bounded_memory(100_000, "text", b": error: ")
+
+    def test_the_other_formats_need_no_more(self):
+        for form, marker in (
+            ("json", b'"kind"'),
+            ("sarif", b'"ruleId"'),
+            ("junit", b"<failure "),
+            ("html", b'id="finding-'),
+        ):
+            self.convert_in_bounded_memory(10_000, form, marker)

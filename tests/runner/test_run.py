@@ -53,7 +53,15 @@ class Run(RunCase):
         self.assert_clean(self.run_with("l", "./program", options="leaks=off"))
         options = "exitcode=5,exitcode='9':log='x:exitcode=1'"
         self.assertEqual(self.run_with("o", "./program", "fork", options=options).returncode, 9)
-        self.assertIn("use --report", self.run_with("", "./program", options="report=x").stderr)
+
+    def test_the_report_option_is_added_to_so_runs_can_be_nested(self):
+        self.run_with("l", "./program", options="report=out")
+        inner = ("sh", "-c", '"$0" run ./program; true', MEMDEBUG)
+        self.assertEqual(self.run_with("o", *inner, options="report=out").returncode, 23)
+        kinds = [each["kind"] for each in self.report()["findings"]]
+        self.assertEqual(kinds, ["heap-overflow", "leak"])
+        self.run_with("l", "./program", options="report=by-%p")
+        self.assertRegex(next(self.dir.glob("by-*")).name, r"^by-\d+$")
 
     def test_the_report_replaces_an_old_one_and_has_a_profile(self):
         self.run_with("o", "--report=out", "./program")
