@@ -10,7 +10,8 @@ from functools import partial
 from pathlib import Path
 
 from devtools import packages
-from devtools.commands import BUILD, JOBS, Failure, build, is_configured, run
+from devtools.commands import BUILD, Failure, build, is_configured
+from devtools.ctest import run_tests
 from devtools.demo import demo
 from devtools.lint import lint
 
@@ -33,10 +34,11 @@ def show_demo(argv: list[str]) -> None:
 
 
 def test(argv: list[str]) -> None:
-    packages.install(packages.to_test())
+    packages.install(packages.TO_TEST)
+    packages.install_test_tools()
     build_everything()
     packages.unpack_examples(BUILD / "packages")
-    run("ctest", "--test-dir", BUILD, "--output-on-failure", "--no-tests=error", f"-j{JOBS}", *argv)
+    run_tests(BUILD, argv)
 
 
 def measure(module: str, argv: list[str]) -> int:

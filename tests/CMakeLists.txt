@@ -24,7 +24,8 @@ endforeach()
 
 function(memdebug_script_test name script)
   cmake_parse_arguments(arg "" "" "SELECT;ENVIRONMENT;CONFIGURATIONS" ${ARGN})
-  add_test(NAME ${name} COMMAND Python3::Interpreter -B -m unittest -v ${arg_SELECT} ${script}
+  # With -S, no installed Python package can help a test, or hide a directory of the same name.
+  add_test(NAME ${name} COMMAND Python3::Interpreter -B -S -m unittest -v ${arg_SELECT} ${script}
            CONFIGURATIONS ${arg_CONFIGURATIONS} WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}")
   set_property(TEST ${name} PROPERTY TIMEOUT 900)
   set_property(TEST ${name} PROPERTY ENVIRONMENT "MEMDEBUG_BUILD=${PROJECT_BINARY_DIR}"

@@ -1,5 +1,6 @@
 """Runs clang-format, clang-tidy, ruff and mypy, at pinned versions, on the checkout."""
 
+import fcntl
 import hashlib
 import json
 import os
@@ -29,11 +30,14 @@ def install_tools() -> Path:
     pins = hashlib.sha256(REQUIREMENTS.read_bytes()).hexdigest()[:12]
     environment = cache / "memdebug" / f"lint-{pins}"
     complete = environment / "complete"
-    if not (complete.exists() and (environment / "bin" / "python").exists()):
-        print(f"Installing the linters in {environment}")
-        run(sys.executable, "-m", "venv", "--clear", environment)
-        run(environment / "bin" / "pip", "install", "-r", REQUIREMENTS, quiet=True)
-        complete.touch()
+    environment.parent.mkdir(parents=True, exist_ok=True)
+    with (environment.parent / "lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not (complete.exists() and (environment / "bin" / "python").exists()):
+            print(f"Installing the linters in {environment}")
+            run(sys.executable, "-m", "venv", "--clear", environment)
+            run(environment / "bin" / "pip", "install", "-r", REQUIREMENTS, quiet=True)
+            complete.touch()
     return environment / "bin"
 
 

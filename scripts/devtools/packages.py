@@ -1,7 +1,9 @@
 """The Debian packages that each command needs, and installing those that are missing."""
 
+import functools
 import os
 import platform
+import re
 import shutil
 import subprocess
 import tempfile
@@ -15,61 +17,98 @@ TO_DEMO = ("gcc", "libc6-dev", "cmake", "ninja-build", "libclang-dev")
 TO_BUILD = (*TO_DEMO, "pkg-config", "libjansson-dev", "libcmocka-dev", "tcl-dev")
 TO_LINT = (*TO_BUILD, "git", "python3-venv", "g++", "valgrind", *SOURCES)
 TO_BENCH = (*TO_BUILD, *SOURCES, "valgrind", "libdmalloc-dev")
+TO_TEST = (*TO_LINT, "make")
 
 
-def to_test() -> tuple[str, ...]:
+def test_tools() -> tuple[str, ...]:
+    """What only some tests use. Not every release has them all; those tests then say so."""
     if platform.machine() == "aarch64":
         cross = ("gcc-x86-64-linux-gnu", "libc6-dev-amd64-cross")
     else:
         cross = ("gcc-aarch64-linux-gnu", "libc6-dev-arm64-cross")
-    toolchains = ("clang", "libclang-rt-dev", "musl-tools", "make", "ccache", "qemu-user", *cross)
-    tools = ("gdb", "strace", "chromium", "libc-devtools", "groff-base")
-    return (*TO_LINT, *TO_BENCH, *toolchains, *tools)
+    toolchains = ("clang", "libclang-rt-dev", "musl-tools", "ccache", "qemu-user", *cross)
+    return (*toolchains, "gdb", "strace", "chromium", "libc-devtools", "groff-base")
 
 
 def can_install() -> bool:
     return bool(shutil.which("apt-get") and shutil.which("dpkg-query"))
 
 
+def output_lines(*command: str) -> list[str]:
+    return subprocess.run(command, capture_output=True, text=True, check=False).stdout.splitlines()
+
+
 def missing(packages: Sequence[str]) -> list[str]:
-    listing = subprocess.run(
-        ["dpkg-query", "--show", "--showformat=${db:Status-Status} ${Package}\n", *packages],
-        capture_output=True,
-        text=True,
-        check=False,
-    )
-    states = listing.stdout.splitlines()
-    return [package for package in packages if f"installed {package}" not in states]
+    states = output_lines("dpkg-query", "--show", "--showformat=${db:Status-Status} ${Package}\n")
+    return sorted({package for package in packages if f"installed {package}" not in states})
 
 
-def apt_as_root() -> list[str]:
+def offered(pattern: str) -> list[str]:
+    """The packages in apt's lists whose names match a regular expression."""
+    lines = output_lines("apt-cache", "search", "--names-only", f"^({pattern})$")
+    return [name for line in lines if re.fullmatch(pattern, name := line.split()[0])]
+
+
+def apt_get(*arguments: str) -> None:
+    if os.geteuid() != 0 and not shutil.which("sudo"):
+        raise Failure(f"there is no sudo; as root, run: apt-get {' '.join(arguments)}")
     sudo = [] if os.geteuid() == 0 else ["sudo"]
-    return [*sudo, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]
+    # A new machine often holds the lock for its first automatic upgrade.
+    patient = ["-o", "DPkg::Lock::Timeout=300", "-o", "Acquire::Retries=3"]
+    command = ["env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq", *patient, *arguments]
+    run(*sudo, *command, quiet=True)
 
 
+@functools.cache
 def update_lists() -> None:
     try:
-        run(*apt_as_root(), "update")
+        apt_get("update")
     except Failure as failure:
         # One unreachable third-party source should not stop the set-up.
         print(f"{failure}; trying the package lists that are here")
 
 
+def add(packages: Sequence[str]) -> None:
+    print("Installing the missing packages:", *packages)
+    update_lists()
+    # Without --no-remove, the cross compiler would silently displace gcc-multilib.
+    apt_get("install", "--no-install-recommends", "--no-remove", *packages)
+
+
 def install(packages: Sequence[str]) -> None:
     """Installs what is missing on Debian and Ubuntu. Elsewhere, lists what is needed."""
-    packages = sorted(set(packages))
     if not can_install():
         print("This system has no apt, so nothing is installed. By their Debian names, you need:")
-        print(" ", *packages)
+        print(" ", *sorted(set(packages)))
+    elif absent := missing(packages):
+        add(absent)
+
+
+def newest_libclang() -> list[str]:
+    """The rewriter's tests compare every libclang that is installed."""
+    names = offered("libclang-[0-9]+-dev")
+    return sorted(names, key=lambda name: int(name.split("-")[1]))[-1:]
+
+
+def install_test_tools() -> None:
+    """Installs the test tools that this release has. Only in CI is a failure to do so fatal."""
+    if not can_install():
+        print("Some tests also use:", *test_tools())
         return
-    absent = missing(packages)
-    if not absent:
+    if not missing([*test_tools(), *newest_libclang()]):
         return
-    if os.geteuid() != 0 and not shutil.which("sudo"):
-        raise Failure(f"packages are missing; as root, run: apt-get install {' '.join(absent)}")
-    print("Installing the missing packages:", *absent)
     update_lists()
-    run(*apt_as_root(), "install", "--no-install-recommends", *absent, quiet=True)
+    absent = missing([*test_tools(), *newest_libclang()])
+    available = sorted(offered("|".join(absent)))
+    if unknown := sorted(set(absent) - set(available)):
+        print("This release has no package called:", *unknown)
+    try:
+        if available:
+            add(available)
+    except Failure as failure:
+        if os.environ.get("CI"):
+            raise
+        print(f"{failure}; the tests that need these packages will be skipped")
 
 
 def unpack_examples(destination: Path) -> None:
