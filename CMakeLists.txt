@@ -1,6 +1,11 @@
 cmake_minimum_required(VERSION 3.21...4.0)
 project(memdebug VERSION 0.1.0 LANGUAGES C)
 
+if(TARGET memdebug::memdebug)
+  # Another part of the parent project has already found or added memdebug.
+  return()
+endif()
+
 include(cmake/BuildSettings.cmake)
 
 if(NOT PROJECT_IS_TOP_LEVEL)

@@ -12,11 +12,13 @@ write_basic_package_version_file("${package_dir}/memdebug-config-version.cmake"
                                  COMPATIBILITY SameMajorVersion)
 configure_file(cmake/memdebug.pc.in lib/pkgconfig/memdebug.pc @ONLY)
 
-# A wheel's data directory is unpacked into the environment's prefix. That puts the programs
-# themselves on PATH, with no Python script in front of them.
+# A wheel's data directory is unpacked into the environment's prefix, and its scripts directory into
+# bin. That puts the programs themselves on PATH, with no Python script in front of them.
 set(root "")
+set(programs bin)
 if(SKBUILD)
   set(root "${SKBUILD_DATA_DIR}/")
+  set(programs "${SKBUILD_SCRIPTS_DIR}")
 endif()
 
 install(TARGETS memdebug_static memdebug_shared DESTINATION "${root}lib")
@@ -32,7 +34,7 @@ endif()
 
 function(memdebug_install_tool target command)
   if(TARGET ${target})
-    install(TARGETS ${target} DESTINATION "${root}bin")
+    install(TARGETS ${target} DESTINATION "${programs}")
     install(FILES docs/man/${command}.1 DESTINATION "${root}share/man/man1")
     install(FILES completion/${command} DESTINATION "${root}share/bash-completion/completions")
   endif()

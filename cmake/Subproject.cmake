@@ -5,16 +5,31 @@
 
 include(ProcessorCount)
 
+# CFLAGS may choose the machine, so they stay, less those that instrument code or are for programs.
+function(memdebug_filter_flags variable)
+  set(flags " ${${variable}} ")
+  foreach(unwanted --coverage -ftest-coverage -fcoverage-mapping "-fprofile-[^ ]*"
+                   "-finstrument-[^ ]*" -pg -static -static-pie -pie -no-pie)
+    string(REGEX REPLACE "( +${unwanted})+ " " " flags "${flags}")
+  endforeach()
+  set(${variable} "${flags}" PARENT_SCOPE)
+endfunction()
+
 function(memdebug_add_runtime)
-  # The parent's flags stay, since they may choose the machine, but these take precedence.
+  # What the parent adds for its own directories is meant for its own code.
+  foreach(property COMPILE_DEFINITIONS COMPILE_OPTIONS INCLUDE_DIRECTORIES LINK_LIBRARIES
+                   LINK_OPTIONS)
+    set_property(DIRECTORY PROPERTY ${property} "")
+  endforeach()
+  memdebug_filter_flags(CMAKE_C_FLAGS)
   add_compile_options(-std=gnu11 -O2 -w -fno-lto -fno-sanitize=all)
-  set_directory_properties(PROPERTIES INCLUDE_DIRECTORIES "" LINK_LIBRARIES "")
   foreach(setting UNITY_BUILD INTERPROCEDURAL_OPTIMIZATION C_CLANG_TIDY C_CPPCHECK
                   C_INCLUDE_WHAT_YOU_USE)
     set(CMAKE_${setting} "")
   endforeach()
   foreach(config IN LISTS CMAKE_BUILD_TYPE CMAKE_CONFIGURATION_TYPES)
     string(TOUPPER "${config}" config)
+    memdebug_filter_flags(CMAKE_C_FLAGS_${config})
     set(CMAKE_${config}_POSTFIX "")
     set(CMAKE_ARCHIVE_OUTPUT_DIRECTORY_${config} "${lib_dir}")
     set(CMAKE_LIBRARY_OUTPUT_DIRECTORY_${config} "${lib_dir}")
@@ -27,7 +42,7 @@ function(memdebug_configure_tools tree)
   string(REPLACE " Multi-Config" "" generator "${CMAKE_GENERATOR}")
   set(settings -DBUILD_TESTING=OFF -DMEMDEBUG_BUILD_REWRITER=ON -DMEMDEBUG_BUILD_TCL=OFF)
   get_cmake_property(variables CACHE_VARIABLES)
-  list(FILTER variables INCLUDE REGEX "^MEMDEBUG_(BUILD_RUNNER|LIBCLANG)")
+  list(FILTER variables INCLUDE REGEX "^MEMDEBUG_(BUILD_RUNNER|LIBCLANG|JANSSON)")
   foreach(variable IN LISTS variables)
     list(APPEND settings "-D${variable}=${${variable}}")
   endforeach()
@@ -54,7 +69,7 @@ function(memdebug_add_tools)
 
   load_cache("${tree}" READ_WITH_PREFIX "" MEMDEBUG_TOOL_TARGETS)
   file(GLOB_RECURSE sources rewriter/* runner/* runtime/include/*)
-  set(stamp "${PROJECT_BINARY_DIR}/memdebug-tools-built.h")
+  set(stamp "${PROJECT_BINARY_DIR}/tools-built")
   ProcessorCount(cores)
   add_custom_command(
     OUTPUT "${stamp}"
@@ -66,7 +81,7 @@ function(memdebug_add_tools)
   add_custom_target(memdebug_tools DEPENDS "${stamp}")
 
   _memdebug_import_tool(memrewrite "${tree}/bin/memrewrite")
-  set_target_properties(memdebug::memrewrite PROPERTIES _MEMDEBUG_STAMP "${stamp}")
+  set_property(TARGET memdebug::memrewrite PROPERTY _MEMDEBUG_SOURCES ${sources})
   add_dependencies(memdebug::memrewrite memdebug_tools)
   if("memdebug_runner" IN_LIST MEMDEBUG_TOOL_TARGETS)
     _memdebug_import_tool(runner "${tree}/bin/memdebug")
@@ -79,7 +94,7 @@ if(multi_config)
   string(APPEND lib_dir "/$<CONFIG>")
 endif()
 _memdebug_import_runtime("${PROJECT_SOURCE_DIR}/runtime/include" "${lib_dir}"
-                         "${PROJECT_BINARY_DIR}/lib/memdebug/exports.list")
+                         "${PROJECT_BINARY_DIR}/lib/memdebug")
 if(MEMDEBUG_ENABLE)
   memdebug_add_runtime()
   if(MEMDEBUG_REWRITER)

@@ -3,16 +3,21 @@
 
 option(MEMDEBUG_ENABLE "Let target_enable_memdebug() instrument its targets" ON)
 option(MEM_VALIDATE "Check every block on every allocator call, in all enabled targets" OFF)
-set(MEMDEBUG_REWRITER "" CACHE FILEPATH "A memrewrite to use instead of the one that comes with the runtime")
+set(MEMDEBUG_REWRITER "" CACHE FILEPATH "A memrewrite to use instead of memdebug's own")
+if(MEMDEBUG_ENABLE AND MEMDEBUG_REWRITER AND NOT EXISTS "${MEMDEBUG_REWRITER}")
+  message(FATAL_ERROR "memdebug: MEMDEBUG_REWRITER is ${MEMDEBUG_REWRITER}, which does not exist.")
+endif()
 
 function(_memdebug_import_tool name path)
   add_executable(memdebug::${name} IMPORTED GLOBAL)
   set_target_properties(memdebug::${name} PROPERTIES IMPORTED_LOCATION "${path}")
 endfunction()
 
-function(_memdebug_import_runtime include_dir lib_dir exports)
+function(_memdebug_import_runtime include_dir lib_dir lists_dir)
   add_library(memdebug::memdebug INTERFACE IMPORTED GLOBAL)
   target_include_directories(memdebug::memdebug INTERFACE "${include_dir}")
+  file(STRINGS "${lists_dir}/options.list" keys)
+  set_property(TARGET memdebug::memdebug PROPERTY _MEMDEBUG_OPTION_KEYS ${keys})
   if(NOT MEMDEBUG_ENABLE)
     target_compile_definitions(memdebug::memdebug INTERFACE MEMDEBUG_DISABLE)
     return()
@@ -26,7 +31,7 @@ function(_memdebug_import_runtime include_dir lib_dir exports)
   set(archive "${lib_dir}/libmemdebug.a")
   string(JOIN " " embedded
          -Xlinker --whole-archive "\"${archive}\"" -Xlinker --no-whole-archive
-         -Xlinker "\"--dynamic-list=${exports}\"" -pthread)
+         -Xlinker "\"--dynamic-list=${lists_dir}/exports.list\"" -pthread)
   set(is_program "$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>")
   set_target_properties(memdebug::memdebug PROPERTIES
     INTERFACE_LINK_LIBRARIES

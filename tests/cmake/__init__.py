@@ -1,0 +1,1 @@
+"""A regular package, so that the cmake package of PyPI cannot shadow this directory."""

@@ -1,0 +1,76 @@
+"""cmake --install, with the checkout deleted afterwards."""
+
+import os
+import shlex
+import shutil
+
+from install.installed import APP, InstallCase
+from support import MEMREWRITE
+
+
+class Prefix(InstallCase):
+    def test_moved_to_a_path_with_a_space(self):
+        self.install_copy(self.dir / "first")
+        prefix = (self.dir / "first").rename(self.dir / "moved prefix")
+        self.assert_does_main_job(prefix)
+
+        for name in ("share/man/man1/{}.1", "share/bash-completion/completions/{}"):
+            for command in ("memrewrite", "memdebug"):
+                self.assertTrue((prefix / name.format(command)).is_file(), name.format(command))
+
+        search = {"PKG_CONFIG_PATH": prefix / "lib" / "pkgconfig"}
+        for static, link in (([], []), (["--static"], ["-static"])):
+            query = self.succeed(
+                "pkg-config", *static, "--cflags", "--libs", "memdebug", env=search
+            )
+            flags = shlex.split(query.stdout)
+            self.succeed("gcc", *link, "main.c", "rewritten/work.c", *flags, "-o", "by-pkg-config")
+            self.assert_checked(self.dir / "by-pkg-config")
+
+    def test_cross_compiled_runtime_with_the_rewriter_on_path(self):
+        toolchain, emulator = self.foreign_toolchain()
+        cross = f"-DCMAKE_TOOLCHAIN_FILE={toolchain}"
+        prefix = self.dir / "target"
+        self.install_copy(prefix, cross)
+        self.assertFalse((prefix / "bin").exists())
+
+        self.project(APP)
+        self.assert_refused("libmemdebug.a does not link for", cross)
+        shutil.rmtree(self.tree)
+        path = {"PATH": f"{MEMREWRITE.parent}:{os.environ['PATH']}"}
+        self.configure(cross, prefix=prefix, env=path)
+        self.make()
+        self.assert_checked(*emulator, self.tree / "app")
+
+
+class MissingLibraries(InstallCase):
+    def without_libraries(self):
+        """Settings under which CMake and pkg-config find no library or header."""
+        return [
+            f"-DCMAKE_FIND_ROOT_PATH={self.dir}/nowhere",
+            *(f"-DCMAKE_FIND_ROOT_PATH_MODE_{what}=ONLY" for what in ("LIBRARY", "INCLUDE")),
+            "-DCMAKE_DISABLE_FIND_PACKAGE_PkgConfig=ON",
+        ]
+
+    def test_the_runtime_builds_alone_and_each_absent_part_names_its_package(self):
+        prefix = self.dir / "runtime"
+        configured = self.install_copy(prefix, *self.without_libraries())
+        for package in ("libclang-dev", "libjansson-dev", "tcl-dev"):
+            self.assertIn(package, configured.stderr)
+        self.assertFalse((prefix / "bin").exists())
+
+        self.succeed(MEMREWRITE, "-i", "work.c")
+        self.project(
+            "add_executable(app main.c work.c)\ntarget_link_libraries(app memdebug::memdebug)"
+        )
+        self.configure(prefix=prefix)
+        self.make()
+        self.assertRegex(self.call(self.tree / "app", "overrun").stderr, r"work\.c:8: error: high")
+
+        if not shutil.which("memrewrite"):
+            self.project(APP)
+            self.assert_refused("no memrewrite on PATH", prefix=prefix)
+
+    def test_a_part_that_was_asked_for_is_an_error(self):
+        settings = [*self.without_libraries(), "-DMEMDEBUG_BUILD_REWRITER=ON"]
+        self.assert_refused("Install libclang-dev", *settings, source=self.copy_checkout())
