@@ -1,0 +1,67 @@
+"""The results as tables, on the terminal and in the manual."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from benchmark import chart, markdown
+from benchmark.programs import TOOLS
+from benchmark.results import Cost, Results
+
+HEADINGS = {
+    "time": "Time, as a multiple of the plain build's",
+    "memory": "Peak resident memory, MiB",
+    "validation": "Microseconds per validated call",
+    "targets": "Targets",
+}
+
+
+def time_cell(tool: str, cost: Cost) -> str:
+    if tool == "plain":
+        return f"{cost.seconds:.2f} s"
+    if cost.stopped:
+        return f"over {int(cost.slowdown)}x"
+    return f"{cost.slowdown:.{2 if cost.slowdown < 10 else 0}f}x"
+
+
+def memory_cell(_tool: str, cost: Cost) -> str:
+    return "stopped" if cost.stopped else f"{cost.mebibytes:.1f}"
+
+
+def cost_table(results: Results, cell: Callable[[str, Cost], str]) -> str:
+    rows: dict[str, list[str]] = {}
+    for costs in results.costs.values():
+        for tool, cost in costs.items():
+            row = rows.setdefault(tool, [TOOLS[tool].title])
+            row.append(cost if isinstance(cost, str) else cell(tool, cost))
+    return markdown.table(["Tool", *results.costs], list(rows.values()))
+
+
+def tables(results: Results) -> dict[str, str]:
+    found = {}
+    if results.costs:
+        found["time"] = cost_table(results, time_cell)
+        found["memory"] = cost_table(results, memory_cell)
+    if results.curves:
+        found["validation"] = markdown.table(
+            ["Live blocks", *(f"{blocks:,}" for blocks in results.curves["memdebug"])],
+            [
+                [name, *(f"{cost:,.{1 if cost < 100 else 0}f}" for cost in curve.values())]
+                for name, curve in results.curves.items()
+            ],
+        )
+    if results.targets:
+        found["targets"] = markdown.table(
+            ["Measure", "Target", "Measured", "Verdict"],
+            [[t.measure, t.goal, t.found, "met" if t.met else "missed"] for t in results.targets],
+        )
+    return found
+
+
+def show(results: Results) -> None:
+    for name, table in tables(results).items():
+        print(f"\n{HEADINGS[name]}\n{table}")
+
+
+def publish(results: Results, page: Path) -> None:
+    markdown.replace_sections(page, {**tables(results), "machine": markdown.machine()})
+    page.with_name("validation-cost.svg").write_text(chart.draw(results.curves))
