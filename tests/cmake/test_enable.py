@@ -107,6 +107,18 @@ class Keywords(ProjectCase):
         (excluded,) = self.tree.rglob("other.c.o")
         self.assertNotIn(b"memdebug_malloc", excluded.read_bytes())
 
+    def test_exclude_in_a_unity_build(self):
+        self.write("vendor/other.c", "#include <stdlib.h>\nvoid *other(void) { return valloc(1); }")
+        self.project("""
+            add_executable(app main.c work.c vendor/other.c)
+            target_enable_memdebug(app EXCLUDE ./vendor/*)
+        """)
+        self.configure("-DCMAKE_UNITY_BUILD=ON")
+        self.make()
+        self.assert_checked(self.tree / "app")
+        (unity,) = self.tree.rglob("unity_0_c.c.o")
+        self.assertIn(" U valloc\n", self.succeed("nm", unity).stdout)
+
     def test_wrappers(self):
         self.write("get.c", "#include <stdlib.h>\nvoid *GET(int size) { return malloc(size); }\n")
         caller = self.work.read_text().replace("malloc(8)", "GET(8)")
@@ -187,7 +199,9 @@ class OtherLaunchers(ProjectCase):
         self.assert_checked(self.tree / "app")
         statistics = self.succeed("ccache", "--print-stats", env=cache).stdout
         counts = dict(line.split("\t") for line in statistics.splitlines())
-        self.assertEqual(int(counts["direct_cache_hit"]) + int(counts["preprocessed_cache_hit"]), 2)
+        hits = int(counts["direct_cache_hit"]) + int(counts["preprocessed_cache_hit"])
+        self.assertGreaterEqual(hits, 2)
+        self.assertEqual(counts["cache_miss"], "0")
 
     def test_ccache_as_a_rule_launcher(self):
         self.require("ccache")
