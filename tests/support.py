@@ -55,6 +55,8 @@ class Case(unittest.TestCase):
     def call(self, *command, options=None, env=None, **popen):
         """Runs a command, with OPTIONS as MEMDEBUG_OPTIONS, and returns its result."""
         environment = {key: value for key, value in os.environ.items() if key not in STEERING}
+        if os.environ.get("MEMDEBUG_TEST_VALIDATE"):
+            environment["MEM_VALIDATE"] = "1"
         environment.update({key: str(value) for key, value in (env or {}).items()})
         if options:
             environment["MEMDEBUG_OPTIONS"] = options

@@ -1,0 +1,53 @@
+/* Making blocks. Failure gives NULL and sets errno; success leaves errno alone. */
+#ifndef MDBG_API_ALLOCATE_H
+#define MDBG_API_ALLOCATE_H
+
+#include "api/call.h"
+#include "api/wrappers.h"
+#include "heap/slabs.h"
+
+/* Of the request, the caller fills in the size, the alignment (0 or a power of two) and `zeroed`.
+ */
+void *mdbg_allocate(struct call call, struct request request);
+
+/* The same for a call that has begun and that fault injection has let through. */
+void *mdbg_allocate_begun(const struct call *call, struct request request);
+
+/* Makes a live block look as if this call had allocated it. */
+void mdbg_adopt(const struct call *call, struct slot slot);
+
+/* Sets errno and tells the observers. Returns NULL. */
+void *mdbg_allocation_failed(const struct call *call, size_t size);
+
+ALWAYS_INLINE void *allocate(struct call call, size_t size, bool zeroed)
+{
+    if (may_take_fast_path() && LIKELY(size <= mdbg_layout.largest_in_slab)) {
+        busy_begin();
+        struct request request = {.size = size,
+                                  .alignment = BLOCK_ALIGNMENT,
+                                  .site = site_charged_for(call.place, call.line),
+                                  .own = call.own,
+                                  .zeroed = zeroed};
+        struct arena *arena = arena_lock();
+        uintptr_t body = slab_allocate(arena, request);
+        arena_unlock(arena);
+        busy_end(false);
+        if (LIKELY(body != 0))
+            return pointer_to(body);
+    }
+    return mdbg_allocate(call, (struct request){.size = size, .zeroed = zeroed});
+}
+
+/* A product that overflows becomes a size that no allocation can have. */
+static inline size_t array_size(size_t count, size_t size)
+{
+    size_t bytes;
+    return __builtin_mul_overflow(count, size, &bytes) ? SIZE_MAX : bytes;
+}
+
+/* Each of these treats a bad alignment as this system's libc does. */
+void *mdbg_memalign(struct call call, size_t alignment, size_t size);
+void *mdbg_aligned_alloc(struct call call, size_t alignment, size_t size);
+int mdbg_posix_memalign(struct call call, void **result, size_t alignment, size_t size);
+
+#endif

@@ -1,0 +1,77 @@
+/* The calls of <memdebug/checked.h> that take a length. */
+#include "api/access.h"
+#include "api/allocate.h"
+
+#include <memdebug/checked.h>
+
+ALWAYS_INLINE void check_move(const struct call *call, size_t room, const void *to,
+                              const void *from, size_t length)
+{
+    check_access(call, from, length, ACCESS_READ);
+    check_write(call, room, to, length);
+}
+
+ALWAYS_INLINE void check_copy(const struct call *call, size_t room, const void *to,
+                              const void *from, size_t length)
+{
+    check_move(call, room, to, from, length);
+    /* Copying an object onto itself is what compilers do for an assignment. */
+    if (to != from)
+        check_apart(call, to, length, from, length);
+}
+
+void *memdebug_memcpy(const char *file, int line, size_t room, void *to, const void *from,
+                      size_t length)
+{
+    check_copy(&OWN_CALL(file, line, "memcpy"), room, to, from, length);
+    return memmove(to, from, length);
+}
+
+void *memdebug_memmove(const char *file, int line, size_t room, void *to, const void *from,
+                       size_t length)
+{
+    check_move(&OWN_CALL(file, line, "memmove"), room, to, from, length);
+    return memmove(to, from, length);
+}
+
+void *memdebug_memset(const char *file, int line, size_t room, void *to, int byte, size_t length)
+{
+    check_write(&OWN_CALL(file, line, "memset"), room, to, length);
+    return memset(to, byte, length);
+}
+
+wchar_t *memdebug_wmemcpy(const char *file, int line, size_t room, wchar_t *to, const wchar_t *from,
+                          size_t count)
+{
+    check_copy(&OWN_CALL(file, line, "wmemcpy"), room, to, from, array_size(count, sizeof *to));
+    return wmemmove(to, from, count);
+}
+
+wchar_t *memdebug_wmemmove(const char *file, int line, size_t room, wchar_t *to,
+                           const wchar_t *from, size_t count)
+{
+    check_move(&OWN_CALL(file, line, "wmemmove"), room, to, from, array_size(count, sizeof *to));
+    return wmemmove(to, from, count);
+}
+
+wchar_t *memdebug_wmemset(const char *file, int line, size_t room, wchar_t *to, wchar_t character,
+                          size_t count)
+{
+    check_write(&OWN_CALL(file, line, "wmemset"), room, to, array_size(count, sizeof *to));
+    return wmemset(to, character, count);
+}
+
+int memdebug_memcmp(const char *file, int line, const void *first, const void *second,
+                    size_t length)
+{
+    size_t room = min_size(usable_bytes(first), usable_bytes(second));
+    if (UNLIKELY(length > room)) {
+        /* The comparison ends at the first difference. */
+        int order = memcmp(first, second, room);
+        if (order != 0)
+            return order;
+        check_access(&OWN_CALL(file, line, "memcmp"), usable_bytes(first) == room ? first : second,
+                     length, ACCESS_READ);
+    }
+    return memcmp(first, second, length);
+}

@@ -1,0 +1,10 @@
+/* Explaining fatal signals. A signal that the program handles itself is left to it. */
+#ifndef MDBG_API_CRASHES_H
+#define MDBG_API_CRASHES_H
+
+#include "base/compiler.h"
+
+void mdbg_crashes_configure(void);
+bool mdbg_catch_watchpoints(void);
+
+#endif

@@ -1,0 +1,49 @@
+#include "api/fork.h"
+
+#include "api/faults.h"
+#include "api/profile.h"
+#include "check/written_pages.h"
+#include "heap/intern.h"
+#include "os/process.h"
+#include "os/standard_error.h"
+#include "report/output.h"
+#include "report/report.h"
+
+static uint64_t first_block;
+
+static void before(void)
+{
+    lock_take(&mdbg_report_lock);
+    mdbg_heap_lock();
+    lock_take(&mdbg_intern_lock);
+}
+
+static void in_parent(void)
+{
+    lock_release(&mdbg_intern_lock);
+    mdbg_heap_unlock();
+    lock_release(&mdbg_report_lock);
+}
+
+static void in_child(void)
+{
+    lock_reset(&mdbg_intern_lock);
+    mdbg_heap_unlock_in_child();
+    lock_reset(&mdbg_report_lock);
+    first_block = mdbg_heap_watermark();
+    mdbg_written_pages_after_fork();
+    mdbg_standard_error_after_fork();
+    mdbg_forget_findings();
+    mdbg_faults_after_fork();
+    mdbg_profile_after_fork();
+}
+
+void mdbg_prepare_for_forks(void)
+{
+    mdbg_on_fork(before, in_parent, in_child);
+}
+
+uint64_t mdbg_first_block_of_process(void)
+{
+    return first_block;
+}

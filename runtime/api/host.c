@@ -1,0 +1,113 @@
+#include "api/host.h"
+
+#include "api/malloc.h"
+#include "os/imports.h"
+#include "os/modules.h"
+
+#include <errno.h>
+#include <malloc.h>
+
+extern void address_sanitizer_start(void) __asm__("__asan_init") WEAK;
+extern void thread_sanitizer_start(void) __asm__("__tsan_init") WEAK;
+extern void memory_sanitizer_start(void) __asm__("__msan_init") WEAK;
+
+bool mdbg_is_guest;
+
+/* A static program with an allocator of its own may lack some of these. */
+static struct {
+    void *(*allocate)(size_t);
+    void *(*allocate_zeroed)(size_t, size_t);
+    void *(*allocate_aligned)(size_t, size_t);
+    void *(*resize)(void *, size_t);
+    void (*release)(void *);
+    size_t (*usable_size)(void *);
+} host;
+
+struct survey {
+    bool program_defines_one;
+    bool library_comes_first;
+};
+
+/* `linked` is what the linker made of the name, which in a static program is all there is. */
+static void *find_other(struct survey *survey, const char *name, void *linked, void *ours)
+{
+    struct definition first = mdbg_find_definition(name, NULL);
+    if (!first.function)
+        first = (struct definition){linked, true};
+    if (first.function == ours)
+        return mdbg_find_definition(name, ours).function;
+    survey->program_defines_one |= first.in_program;
+    survey->library_comes_first |= !first.in_program;
+    return first.function;
+}
+
+#define FIND_OTHER(survey, name)                                                                   \
+    find_other(survey, #name, (void *)(name), (void *)mdbg_##name##_for_libraries)
+
+bool mdbg_has_sanitizer(void)
+{
+    return address_sanitizer_start || thread_sanitizer_start || memory_sanitizer_start;
+}
+
+const char *mdbg_host_discover(void)
+{
+    struct survey survey = {0};
+    struct survey ignored = {0};
+    host.allocate = FIND_OTHER(&survey, malloc);
+    host.allocate_zeroed = FIND_OTHER(&survey, calloc);
+    host.resize = FIND_OTHER(&survey, realloc);
+    host.release = FIND_OTHER(&survey, free);
+    host.allocate_aligned = FIND_OTHER(&ignored, memalign);
+    host.usable_size = FIND_OTHER(&ignored, malloc_usable_size);
+    if (mdbg_has_sanitizer())
+        return "the program was also built with a sanitizer, which has the heap";
+    if (mdbg_module_loaded("vgpreload_memcheck*") || mdbg_module_loaded("vgpreload_massif*") ||
+        mdbg_module_loaded("vgpreload_d*") || mdbg_module_loaded("vgpreload_helgrind*"))
+        return "the program is running under Valgrind, which has the heap";
+    if (survey.program_defines_one)
+        return "the program defines its own malloc or free";
+    mdbg_is_guest = survey.library_comes_first;
+    return NULL;
+}
+
+bool mdbg_host_redirect(void)
+{
+    bool frees = mdbg_redirect_function("free", (void *)mdbg_free_for_libraries);
+    bool resizes = mdbg_redirect_function("realloc", (void *)mdbg_realloc_for_libraries);
+    return mdbg_redirect_function("malloc_usable_size",
+                                  (void *)mdbg_malloc_usable_size_for_libraries) &&
+           frees && resizes;
+}
+
+static void *lacking(void)
+{
+    errno = ENOMEM;
+    return NULL;
+}
+
+void *mdbg_host_allocate(struct request request)
+{
+    if (request.alignment > 0)
+        return host.allocate_aligned ? host.allocate_aligned(request.alignment, request.size)
+                                     : lacking();
+    if (request.zeroed && host.allocate_zeroed)
+        return host.allocate_zeroed(1, request.size);
+    void *block = host.allocate ? host.allocate(request.size) : lacking();
+    return block && request.zeroed ? memset(block, 0, request.size) : block;
+}
+
+void *mdbg_host_resize(void *old, size_t size)
+{
+    return host.resize ? host.resize(old, size) : lacking();
+}
+
+void mdbg_host_free(void *pointer)
+{
+    if (host.release)
+        host.release(pointer);
+}
+
+size_t mdbg_host_usable_size(void *pointer)
+{
+    return host.usable_size ? host.usable_size(pointer) : 0;
+}

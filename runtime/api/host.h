@@ -1,0 +1,35 @@
+/* Whose allocator serves the process.
+ *
+ * Owner: ours does, which is the usual case.
+ * Guest: we were loaded after another, as a plugin is. Rewritten calls use our heap; the host's
+ *   pointers are handed back to it, and its calls of free and realloc are redirected to us.
+ * Passing through: the program defines malloc itself, or Valgrind or a sanitizer wants to see the
+ *   blocks. Every call goes to that allocator and nothing is checked. */
+#ifndef MDBG_API_HOST_H
+#define MDBG_API_HOST_H
+
+#include "heap/layout.h"
+#include "heap/page_map.h"
+
+extern HIDDEN bool mdbg_is_guest;
+
+/* Decides the role. Returns NULL, or the reason for passing through. */
+const char *mdbg_host_discover(void);
+
+bool mdbg_has_sanitizer(void);
+
+/* Makes a guest's blocks safe to hand to the host. */
+bool mdbg_host_redirect(void);
+
+/* NULL counts as the host's. */
+static inline bool is_the_hosts(const void *pointer)
+{
+    return mdbg_is_guest && !span_at((uintptr_t)pointer);
+}
+
+void *mdbg_host_allocate(struct request request);
+void *mdbg_host_resize(void *old, size_t size);
+void mdbg_host_free(void *pointer);
+size_t mdbg_host_usable_size(void *pointer);
+
+#endif

@@ -1,0 +1,115 @@
+#include "api/release.h"
+
+#include "api/errors.h"
+#include "api/host.h"
+#include "api/observers.h"
+#include "api/watch.h"
+#include "check/pointers.h"
+#include "heap/singles.h"
+#include "heap/spans.h"
+
+/* Like evict_slots. */
+static uintptr_t evict_singles(struct arena *arena, int queue, bool all)
+{
+    struct quarantine *quarantine = &arena->quarantines[queue];
+    while (quarantine_count(quarantine) > 0 && (all || mdbg_singles_overflow(arena, queue))) {
+        struct span *span = span_at(spare_start(quarantine_peek(quarantine, 0)));
+        if (!(span->blocks->status & BLOCK_REPORTED) && !mdbg_block_intact(slot_at_index(span, 0)))
+            return span->range.start;
+        quarantine_drop_oldest(quarantine, span->range.end - span->range.start);
+        mdbg_span_release(span);
+    }
+    return 0;
+}
+
+static void evict(const struct call *call, bool all)
+{
+    for (;;) {
+        struct work work = work_begin();
+        uintptr_t damaged = evict_slots(work.arena, all ? 0 : mdbg_layout.quarantine_bytes);
+        for (int queue = QUARANTINE_LARGE; queue < QUARANTINE_COUNT && !damaged; queue++)
+            damaged = evict_singles(work.arena, queue, all);
+        if (all)
+            mdbg_caches_empty(work.arena);
+        work_end(work);
+        if (!damaged)
+            return;
+        mdbg_raise_damage_at(call, damaged);
+    }
+}
+
+void mdbg_release_met_damage(struct call call)
+{
+    mdbg_call_locate(&call);
+    evict(&call, false);
+}
+
+void mdbg_release_spare_memory(const struct call *call)
+{
+    if (mdbg_busy)
+        return;
+    evict(call, true);
+    bool was_busy = heap_hold();
+    mdbg_spans_trim();
+    heap_release(was_busy);
+}
+
+COLD static void raise_bad_free(const struct call *call, uintptr_t address)
+{
+    struct finding finding;
+    mdbg_diagnose_free(address, &finding);
+    finding.access.function = call->function;
+    mdbg_raise(call, &finding);
+}
+
+bool mdbg_vet_block(const struct call *call, uintptr_t address, struct slot *slot)
+{
+    if (!live_block_at(address, slot)) {
+        raise_bad_free(call, address);
+        return false;
+    }
+    if (!mdbg_block_intact(*slot))
+        mdbg_raise_damage_at(call, address);
+    return true;
+}
+
+static bool retire(const struct call *call, struct slot slot)
+{
+    struct work work = work_begin();
+    uint32_t status = slot.block->status;
+    bool claimed =
+        (status & BLOCK_STATE) == BLOCK_LIVE && claim_block(slot.block, status, call->site);
+    if (claimed) {
+        arena_count_free(work.arena, status, size_of(slot));
+        if (slot.span->kind == SPAN_SINGLE)
+            mdbg_single_retire(work.arena, slot.span);
+        else
+            quarantine_slot(work.arena, slot.block, extent_of(slot).whole);
+    }
+    work_end(work);
+    return claimed;
+}
+
+void mdbg_release_begun(const struct call *call, uintptr_t address)
+{
+    struct slot slot;
+    if (!mdbg_vet_block(call, address, &slot))
+        return;
+    if (detours() & DETOUR_OBSERVE)
+        mdbg_observe_free(call, slot);
+    if (!retire(call, slot)) {
+        raise_bad_free(call, address);
+        return;
+    }
+    if (detours() & DETOUR_WATCH)
+        mdbg_watch_block(mdbg_facts_of(slot));
+    evict(call, false);
+}
+
+void mdbg_release(struct call call, void *pointer)
+{
+    if (!mdbg_call_begin(&call, false) || is_the_hosts(pointer))
+        mdbg_host_free(pointer);
+    else if (pointer)
+        mdbg_release_begun(&call, (uintptr_t)pointer);
+}

@@ -1,0 +1,41 @@
+/* Checking one block's guards, or a freed block's fill. */
+#ifndef MDBG_CHECK_GUARDS_H
+#define MDBG_CHECK_GUARDS_H
+
+#include "check/finding.h"
+#include "heap/layout.h"
+
+/* For a slab's block, whose guards are at least one vector long. */
+ALWAYS_INLINE bool slab_guards_intact(struct extent extent, vector pattern)
+{
+    struct range low = low_guard_of(extent);
+    struct range high = high_guard_of(extent);
+    if (LIKELY(low.end - low.start == VECTOR_BYTES &&
+               high.end - high.start <= (size_t)2 * VECTOR_BYTES))
+        return vector_is_zero((vector_at(low.start) ^ pattern) |
+                              differences_at_ends(high, 0, pattern));
+    return mdbg_all_bytes_are(low, GUARD_BYTE) && mdbg_all_bytes_are(high, GUARD_BYTE);
+}
+
+typedef bool byte_test(struct range range, unsigned char byte);
+
+/* Whether the bytes of a block that lie in `within` are as the runtime left them. */
+bool mdbg_block_intact_within(struct slot slot, struct range within, byte_test *all_bytes_are);
+bool mdbg_block_intact(struct slot slot);
+
+struct block_facts mdbg_facts_of(struct slot slot);
+
+/* Describes damage to `checked`, whose bytes should be `expected`, or all `byte` if that is NULL.
+ */
+bool mdbg_measure_damage(struct extent extent, struct range checked, const unsigned char *expected,
+                         unsigned char byte, struct damage *damage);
+
+/* Describes a block's own damage, even if it has been reported. Returns false if it has none. */
+bool mdbg_describe_damage(struct slot slot, struct finding *finding);
+
+/* Describes damage that has not been reported yet, and marks it as reported. A write that ran
+ * through several blocks is charged, once, to the block that it came from.
+ * The caller holds all the heap's locks. */
+bool mdbg_diagnose_damage(struct slot slot, struct finding *finding);
+
+#endif

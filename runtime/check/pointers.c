@@ -1,0 +1,110 @@
+#include "check/pointers.h"
+
+#include "check/guards.h"
+#include "os/modules.h"
+#include "os/roots.h"
+
+#include <signal.h>
+
+void mdbg_describe_access(struct access access, struct block_facts block, struct finding *finding)
+{
+    *finding = (struct finding){.fault = FAULT_FREED_USED, .block = block, .access = access};
+    if (!block.freed)
+        finding->fault = access.address < block.address ? FAULT_BEFORE_START : FAULT_PAST_END;
+}
+
+/* A fence lies between two spans, and belongs to whichever block is nearer. */
+static void prefer_nearer_neighbour(uintptr_t address, struct slot *slot)
+{
+    struct range body = extent_of(*slot).body;
+    bool below = address < body.start;
+    struct slot other;
+    if (!slot->span->fenced || range_holds(body, address) ||
+        !slot_at(below ? slot->span->range.start - 1 : slot->span->range.end, &other))
+        return;
+    struct range other_body = extent_of(other).body;
+    if (below ? address - other_body.end < body.start - address
+              : other_body.start - address < address - body.end)
+        *slot = other;
+}
+
+void mdbg_diagnose_access(struct access access, struct finding *finding)
+{
+    struct slot slot;
+    *finding = (struct finding){.fault = FAULT_NONE};
+    if (!slot_at(access.address, &slot))
+        return;
+    prefer_nearer_neighbour(access.address, &slot);
+    mdbg_describe_access(access, mdbg_facts_of(slot), finding);
+}
+
+/* A field's offset may have been added to the pointer, and AArch64 drops its top byte. */
+static enum fault fill_in_pointer(uintptr_t pointer)
+{
+    const uint64_t middle = 0x00ffffffff000000;
+    if (((pointer ^ mdbg_layout.freed_pattern[0]) & middle) == 0)
+        return FAULT_FREED_POINTER;
+    if (((pointer ^ mdbg_layout.guard_pattern[0]) & middle) == 0)
+        return FAULT_GUARD_POINTER;
+    if (((pointer ^ mdbg_layout.new_pattern[0]) & middle) == 0)
+        return FAULT_UNSET_POINTER;
+    return FAULT_CRASH;
+}
+
+void mdbg_diagnose_free(uintptr_t address, struct finding *finding)
+{
+    struct slot slot;
+    struct module module;
+    *finding = (struct finding){.fault = FAULT_FREE_WILD, .access.address = address};
+    if (slot_at(address, &slot)) {
+        finding->block = mdbg_facts_of(slot);
+        finding->fault = finding->block.address == address ? FAULT_DOUBLE_FREE : FAULT_FREE_INSIDE;
+    } else if (mdbg_module_at(address, &module)) {
+        finding->fault = FAULT_FREE_STATIC;
+    } else if (!span_at(address) && mdbg_is_on_a_stack(address)) {
+        finding->fault = FAULT_FREE_STACK;
+    }
+}
+
+/* Whether the runtime itself made the address inaccessible, or it lies just off a mapped block. */
+static bool find_stray_access(const struct signal_event *event, struct finding *finding)
+{
+    enum {
+        NEAR = 4096
+    };
+    struct access access = {.address = event->address, .kind = event->access};
+    struct slot slot;
+    if (slot_at(access.address, &slot)) {
+        bool in_use = block_state(slot.block) == BLOCK_LIVE &&
+                      range_holds(extent_of(slot).body, access.address);
+        if (in_use || !(slot.span->fenced || slot.span->sealed))
+            return false;
+        mdbg_diagnose_access(access, finding);
+        return true;
+    }
+    if (!slot_at(access.address - NEAR, &slot) && !slot_at(access.address + NEAR, &slot))
+        return false;
+    mdbg_describe_access(access, mdbg_facts_of(slot), finding);
+    return !slot.span->region;
+}
+
+void mdbg_diagnose_crash(const struct signal_event *event, struct finding *finding)
+{
+    bool bad_address =
+        event->from_instruction && (event->number == SIGSEGV || event->number == SIGBUS);
+    if (bad_address && find_stray_access(event, finding))
+        return;
+    *finding = (struct finding){.fault = FAULT_CRASH, .signal = event->number};
+    finding->access = (struct access){.address = event->address, .kind = event->access};
+    if (!bad_address)
+        return;
+    if (event->address != 0 || event->access != ACCESS_UNKNOWN) {
+        finding->fault = event->address >> 48 != 0 ? fill_in_pointer(event->address) : FAULT_CRASH;
+        return;
+    }
+    /* x86-64 does not say which impossible address was used, but a register holds it. */
+    for (size_t i = 0; i < REGISTER_COUNT && finding->fault == FAULT_CRASH; i++) {
+        finding->fault = fill_in_pointer(event->registers.value[i]);
+        finding->access.address = finding->fault == FAULT_CRASH ? 0 : event->registers.value[i];
+    }
+}

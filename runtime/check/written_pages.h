@@ -1,0 +1,13 @@
+/* Validation that reads only the pages written since they were last checked, and so is as strict as
+ * reading them all. Callers hold all the heap's locks. */
+#ifndef MDBG_CHECK_WRITTEN_PAGES_H
+#define MDBG_CHECK_WRITTEN_PAGES_H
+
+#include "check/scan.h"
+
+/* Returns false if the kernel cannot say what was written; the caller must then scan everything. */
+bool mdbg_scan_written_pages(struct scan *scan);
+
+void mdbg_written_pages_after_fork(void);
+
+#endif

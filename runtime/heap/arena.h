@@ -1,0 +1,115 @@
+/* Arenas let threads allocate side by side. A thread holds one arena's lock for any change to any
+ * block, so holding all of them keeps the whole heap still. */
+#ifndef MDBG_HEAP_ARENA_H
+#define MDBG_HEAP_ARENA_H
+
+#include "heap/quarantine.h"
+#include "heap/size_class.h"
+#include "os/lock.h"
+
+enum {
+    CACHE_CAPACITY = 64
+};
+
+struct slot_cache {
+    uint32_t count;
+    uint32_t limit;
+    struct spare_slot slots[CACHE_CAPACITY];
+};
+
+/* Counts of rewritten code's blocks, by the sizes asked for. */
+struct tally {
+    int64_t allocations;
+    int64_t frees;
+    int64_t bytes;
+    int64_t peak_blocks;
+    int64_t peak_bytes;
+};
+
+/* Separate queues keep one large block from flushing out thousands of small ones. */
+enum {
+    QUARANTINE_SMALL,
+    QUARANTINE_LARGE,
+    QUARANTINE_SEALED,
+    QUARANTINE_COUNT
+};
+
+struct arena {
+    struct lock lock;
+    struct range numbers[2]; /* block numbers in hand: for libraries, for rewritten code */
+    struct tally tally;      /* changes not yet added to the process's totals */
+    struct quarantine quarantines[QUARANTINE_COUNT];
+    struct slot_cache caches[CLASS_COUNT];
+    _Alignas(64) struct lock slabs_lock; /* other arenas take it to give slots back */
+    struct span *slabs_with_room[CLASS_COUNT];
+};
+
+extern HIDDEN THREAD_LOCAL struct arena *mdbg_thread_arena;
+
+struct arena *mdbg_arena_lock_slowly(void);
+
+/* Locks an arena for this thread. */
+static inline struct arena *arena_lock(void)
+{
+    struct arena *arena = mdbg_thread_arena;
+    return LIKELY(arena && lock_try(&arena->lock)) ? arena : mdbg_arena_lock_slowly();
+}
+
+/* For a signal handler that allocates while its thread was already doing so. */
+struct arena *mdbg_arena_lock_spare(void);
+
+static inline void arena_unlock(struct arena *arena)
+{
+    lock_release(&arena->lock);
+}
+
+/* Makes the first arena. Nothing else here may be called unless this succeeded. */
+bool mdbg_arenas_start(void);
+
+void mdbg_heap_lock(void);
+void mdbg_heap_unlock(void);
+void mdbg_heap_unlock_in_child(void);
+
+/* The caller of these two holds all the heap's locks. */
+struct tally mdbg_heap_totals(void);
+
+/* Every later block of rewritten code has at least this number, and every earlier one less. */
+uint64_t mdbg_heap_watermark(void);
+
+void mdbg_arena_renew_numbers(struct arena *arena, bool own);
+void mdbg_arena_flush_tally(struct arena *arena);
+
+/* The number that the arena's next block will get. */
+static inline uint64_t arena_next_number(struct arena *arena, bool own)
+{
+    if (UNLIKELY(arena->numbers[own].start == arena->numbers[own].end))
+        mdbg_arena_renew_numbers(arena, own);
+    return arena->numbers[own].start;
+}
+
+/* Counts and numbers a new block, and returns its `origin`. */
+static inline uint64_t arena_count_allocation(struct arena *arena, uint32_t site, bool own,
+                                              size_t size)
+{
+    struct tally *tally = &arena->tally;
+    uint64_t number = arena_next_number(arena, own);
+    arena->numbers[own].start++;
+    if (own) {
+        int64_t blocks = ++tally->allocations - tally->frees;
+        tally->bytes += (int64_t)size;
+        tally->peak_blocks = blocks > tally->peak_blocks ? blocks : tally->peak_blocks;
+        tally->peak_bytes = tally->bytes > tally->peak_bytes ? tally->bytes : tally->peak_bytes;
+    }
+    return number << SITE_BITS | site;
+}
+
+static inline void arena_count_free(struct arena *arena, uint32_t status, size_t size)
+{
+    if (!(status & BLOCK_OWN))
+        return;
+    arena->tally.bytes -= (int64_t)size;
+    if (UNLIKELY(++arena->tally.frees == 1024))
+        mdbg_arena_flush_tally(arena);
+}
+
+#endif

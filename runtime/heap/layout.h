@@ -1,0 +1,43 @@
+/* How new blocks are laid out and filled. Each block records its own layout, so these may change
+ * at any time, under all the heap's locks. */
+#ifndef MDBG_HEAP_LAYOUT_H
+#define MDBG_HEAP_LAYOUT_H
+
+#include "heap/block.h"
+#include "os/bytes.h"
+
+struct layout {
+    vector guard_pattern;
+    vector new_pattern;
+    vector freed_pattern;
+    size_t low_guard; /* a multiple of the block alignment */
+    size_t high_guard;
+    size_t largest_in_slab; /* the largest size that fits a slot */
+    size_t quarantine_bytes;
+    bool fills_new_blocks;
+};
+
+extern HIDDEN struct layout mdbg_layout;
+
+void mdbg_layout_set_guards(size_t low, size_t high);
+
+/* Also refills the blocks in quarantine. */
+void mdbg_layout_set_fills(unsigned char new_byte, unsigned char freed_byte);
+
+static inline unsigned char byte_of(vector pattern)
+{
+    return (unsigned char)pattern[0];
+}
+
+/* What a caller asks of the heap. */
+struct request {
+    size_t size;
+    size_t alignment;
+    size_t headroom; /* room to grow in place */
+    uint32_t site;
+    uint8_t fence; /* FENCE_OFF, FENCE_AFTER or FENCE_BEFORE */
+    bool own;
+    bool zeroed;
+};
+
+#endif

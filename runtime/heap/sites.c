@@ -1,0 +1,163 @@
+#include "heap/sites.h"
+
+#include "heap/block.h"
+#include "heap/intern.h"
+#include "heap/records.h"
+#include "os/modules.h"
+
+#include <memdebug/calls.h>
+#include <string.h>
+
+enum {
+    SITES_PER_PAGE = 4096,
+    MOST_SITES = 1 << SITE_BITS
+};
+
+/* Index entries for wrapper calls use lines below this one, which no real call has. */
+enum {
+    LINE_OF_FIRST_WRAPPER = LINE_OF_RETURN_ADDRESS - 1
+};
+
+static struct site unknown_site;
+static struct site **pages[MOST_SITES / SITES_PER_PAGE];
+static _Atomic(uint32_t) site_count = 1;
+static struct record_store store;
+
+static struct site_entry no_entry;
+static struct site_index empty_index = {.entries = &no_entry};
+_Atomic(struct site_index *) mdbg_site_index = &empty_index;
+
+struct site *mdbg_site(uint32_t id)
+{
+    return id == 0 ? &unknown_site : pages[id / SITES_PER_PAGE][id % SITES_PER_PAGE];
+}
+
+uint32_t mdbg_site_count(void)
+{
+    return site_count;
+}
+
+static void give_number(struct site *site)
+{
+    if (site_count == MOST_SITES)
+        return;
+    struct site ***page = &pages[site_count / SITES_PER_PAGE];
+    if (!*page)
+        *page = (struct site **)mdbg_store_take(&store, SITES_PER_PAGE * sizeof(struct site *));
+    if (*page) {
+        (*page)[site_count % SITES_PER_PAGE] = site;
+        site->id = site_count++;
+    }
+}
+
+uint32_t mdbg_site_with(const struct site_key *key)
+{
+    lock_take(&mdbg_intern_lock);
+    struct site *site = mdbg_intern(key, sizeof *key, sizeof *site);
+    if (site && site->id == 0)
+        give_number(site);
+    lock_release(&mdbg_intern_lock);
+    return site ? site->id : 0;
+}
+
+const struct stack *mdbg_stack_of(const struct backtrace *trace)
+{
+    size_t size = sizeof(struct stack) + (trace->count * sizeof(uintptr_t));
+    return mdbg_intern(trace, size, size);
+}
+
+const char *mdbg_site_detail(const char *file, int line, int position)
+{
+    if (!(line & MEMDEBUG_DETAILED))
+        return "";
+    for (int skipped = 0; skipped <= position; skipped++)
+        file += strlen(file) + 1;
+    return file;
+}
+
+static const char *copy_of(const char *string)
+{
+    return mdbg_intern_string(mdbg_slice(string));
+}
+
+static uint32_t create_site(const void *pointer, int line)
+{
+    struct site_key key = {0};
+    if (line == LINE_OF_RETURN_ADDRESS) {
+        key.address = (uintptr_t)pointer - 1;
+    } else if (line <= LINE_OF_FIRST_WRAPPER) {
+        key = ((const struct site *)pointer)->key;
+        key.via = mdbg_site((uint32_t)(LINE_OF_FIRST_WRAPPER - line));
+        key.type = key.type ? key.type : key.via->key.type;
+    } else {
+        key.file = copy_of(*(const char *)pointer != '\0' ? pointer : "unknown");
+        key.line = line & ~MEMDEBUG_DETAILED;
+        key.function = copy_of(mdbg_site_detail(pointer, line, 0));
+        key.type = copy_of(mdbg_site_detail(pointer, line, 1));
+        key.wrapper = copy_of(mdbg_site_detail(pointer, line, 2));
+        bool lasting = range_holds(mdbg_program_constants(), (uintptr_t)pointer);
+        return key.file ? mdbg_site_with(&key) | (lasting ? 0 : SITE_NEEDS_COMPARING) : 0;
+    }
+    return mdbg_site_with(&key);
+}
+
+static struct site_entry *probe(const struct site_index *index, const void *pointer, int line)
+{
+    for (size_t at = site_hash(pointer, line);; at++) {
+        struct site_entry *entry = &index->entries[at & index->mask];
+        const void *found = entry->pointer;
+        if (!found || (found == pointer && entry->line == line))
+            return entry;
+    }
+}
+
+static void enter(struct site_index *index, const void *pointer, int line, uint32_t id)
+{
+    struct site_entry *entry = probe(index, pointer, line);
+    index->count += !entry->pointer;
+    entry->line = line;
+    entry->id = id;
+    entry->pointer = pointer;
+}
+
+/* Old tables are kept, since other threads may be reading them. */
+static bool make_room(void)
+{
+    const struct site_index *old = mdbg_site_index;
+    if (4 * old->count < old->mask)
+        return true;
+    size_t capacity = max_size(4 * (old->mask + 1), 1024);
+    struct site_index *index =
+        mdbg_store_take(&store, sizeof *index + (capacity * sizeof no_entry));
+    if (!index)
+        return false;
+    *index = (struct site_index){.mask = capacity - 1, .entries = (struct site_entry *)(index + 1)};
+    for (const struct site_entry *entry = old->entries; entry <= old->entries + old->mask;
+         entry++) {
+        if (entry->pointer)
+            enter(index, entry->pointer, entry->line, entry->id);
+    }
+    mdbg_site_index = index;
+    return true;
+}
+
+uint32_t mdbg_site_search(const void *pointer, int line)
+{
+    const struct site_entry *entry = probe(mdbg_site_index, pointer, line);
+    if (entry->pointer == pointer && entry->line == line) {
+        uint32_t id = entry->id & ~SITE_NEEDS_COMPARING;
+        if (id == entry->id || (id != 0 && strcmp(mdbg_site(id)->key.file, pointer) == 0))
+            return id;
+    }
+    lock_take(&mdbg_intern_lock);
+    uint32_t id = create_site(pointer, line);
+    if (id != 0 && make_room())
+        enter(mdbg_site_index, pointer, line, id);
+    lock_release(&mdbg_intern_lock);
+    return id & ~SITE_NEEDS_COMPARING;
+}
+
+uint32_t mdbg_site_through_wrapper(uint32_t caller, uint32_t inner)
+{
+    return site_of(mdbg_site(caller), LINE_OF_FIRST_WRAPPER - (int)inner);
+}

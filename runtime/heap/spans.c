@@ -1,0 +1,259 @@
+#include "heap/spans.h"
+
+#include "heap/page_map.h"
+#include "heap/records.h"
+#include "os/lock.h"
+#include "os/memory.h"
+
+/* Vacant units stay resident up to this many, since faulting them in again is slow. */
+enum {
+    MOST_DIRTY_UNITS = 128 * MIB / UNIT_BYTES
+};
+
+static struct {
+    struct lock lock;
+    struct region *regions;
+    struct region *with_room;
+    struct span *mapped_spans;
+    struct record_store span_store;
+    size_t dirty_units;
+} heap;
+
+static uint64_t unit_mask(size_t first, size_t count)
+{
+    return ((1ULL << count) - 1) << first;
+}
+
+/* Bit N of the result says that `count` bits are set from bit N on. */
+static uint64_t run_starts(uint64_t bits, size_t count)
+{
+    for (size_t i = 1; i < count && bits != 0; i++)
+        bits &= bits >> 1;
+    return bits;
+}
+
+static bool map_units(size_t bytes, struct span *span, struct range *range)
+{
+    range->start = mdbg_map(bytes, UNIT_BYTES);
+    range->end = range->start + bytes;
+    if (range->start == 0)
+        return false;
+    if (mdbg_page_map_set(*range, span))
+        return true;
+    mdbg_unmap(*range);
+    return false;
+}
+
+static void unmap_units(struct range range)
+{
+    mdbg_page_map_set(range, NULL);
+    mdbg_unmap(range);
+}
+
+static void list_with_room(struct region *region)
+{
+    if (region->listed_with_room)
+        return;
+    region->listed_with_room = true;
+    region->next_with_room = heap.with_room;
+    heap.with_room = region;
+}
+
+static struct region *add_region(void)
+{
+    struct region *region = mdbg_records_map(sizeof *region);
+    if (!region || !map_units(REGION_BYTES, &mdbg_no_span, &region->range)) {
+        mdbg_records_unmap(region, sizeof *region);
+        return NULL;
+    }
+    mdbg_keep_pages_small(region->range);
+    region->vacant_units = UINT64_MAX;
+    region->next = heap.regions;
+    heap.regions = region;
+    list_with_room(region);
+    return region;
+}
+
+static struct span *cut(struct region *region, uint64_t starts, size_t units)
+{
+    size_t first = (size_t)__builtin_ctzll(starts);
+    uint64_t mask = unit_mask(first, units);
+    uintptr_t start = region->range.start + (first * UNIT_BYTES);
+    struct span *span = &region->spans[first];
+    *span = (struct span){.range = {start, start + (units * UNIT_BYTES)},
+                          .zeroed = !(region->dirty_units & mask),
+                          .region = region};
+    heap.dirty_units -= (size_t)__builtin_popcountll(region->dirty_units & mask);
+    region->dirty_units &= ~mask;
+    region->vacant_units &= ~mask;
+    mdbg_page_map_set(span->range, span);
+    return span;
+}
+
+static struct span *cut_first_fit(size_t units, bool dirty_only)
+{
+    for (struct region **link = &heap.with_room; *link;) {
+        struct region *region = *link;
+        uint64_t starts =
+            run_starts(dirty_only ? region->dirty_units : region->vacant_units, units);
+        if (starts != 0)
+            return cut(region, starts, units);
+        region->listed_with_room = region->vacant_units != 0;
+        if (region->listed_with_room)
+            link = &region->next_with_room;
+        else
+            *link = region->next_with_room;
+    }
+    return NULL;
+}
+
+static struct span *cut_from_regions(size_t units)
+{
+    struct span *span = heap.dirty_units >= units ? cut_first_fit(units, true) : NULL;
+    if (!span)
+        span = cut_first_fit(units, false);
+    struct region *region = span ? NULL : add_region();
+    return region ? cut(region, 1, units) : span;
+}
+
+static void discard_unit(struct region *region, size_t unit)
+{
+    uintptr_t start = region->range.start + (unit * UNIT_BYTES);
+    uintptr_t records = (uintptr_t)&region->records[unit];
+    struct range record_pages = {
+        round_up(records, mdbg_page_size()),
+        round_down(records + sizeof(struct slab_records), mdbg_page_size())};
+    mdbg_discard((struct range){start, start + UNIT_BYTES});
+    if (record_pages.start < record_pages.end)
+        mdbg_discard(record_pages);
+    region->dirty_units &= ~unit_mask(unit, 1);
+    heap.dirty_units--;
+}
+
+static void discard_dirty_units(size_t units)
+{
+    for (struct region *region = heap.with_room; region && units > 0;
+         region = region->next_with_room) {
+        for (; region->dirty_units != 0 && units > 0; units--)
+            discard_unit(region, (size_t)__builtin_ctzll(region->dirty_units));
+    }
+}
+
+static struct span *map_span(size_t bytes)
+{
+    struct span *span = mdbg_store_take(&heap.span_store, sizeof *span);
+    if (!span)
+        return NULL;
+    if (!map_units(bytes, span, &span->range)) {
+        mdbg_store_return(&heap.span_store, span);
+        return NULL;
+    }
+    /* It cannot reuse vacant units, so they would only add to the peak. */
+    discard_dirty_units(bytes / UNIT_BYTES);
+    span->zeroed = true;
+    span_list_push(&heap.mapped_spans, span);
+    return span;
+}
+
+struct span *mdbg_span_obtain(size_t bytes)
+{
+    bytes = round_up(bytes, UNIT_BYTES);
+    lock_take(&heap.lock);
+    struct span *span =
+        bytes > LARGEST_CUT_SPAN ? map_span(bytes) : cut_from_regions(bytes / UNIT_BYTES);
+    lock_release(&heap.lock);
+    return span;
+}
+
+static void return_to_region(const struct span *span)
+{
+    struct region *region = span->region;
+    size_t units = (span->range.end - span->range.start) / UNIT_BYTES;
+    uint64_t mask = unit_mask((size_t)(span - region->spans), units);
+    mdbg_page_map_set(span->range, &mdbg_no_span);
+    region->vacant_units |= mask;
+    list_with_room(region);
+    if (span->sealed) {
+        mdbg_unseal(span->range);
+        return;
+    }
+    region->dirty_units |= mask;
+    heap.dirty_units += units;
+    if (heap.dirty_units > MOST_DIRTY_UNITS)
+        discard_dirty_units(units);
+}
+
+void mdbg_span_release(struct span *span)
+{
+    lock_take(&heap.lock);
+    span->kind = SPAN_NONE;
+    span->used_slots = 0;
+    if (span->region) {
+        return_to_region(span);
+    } else {
+        unmap_units(span->range);
+        span_list_remove(&heap.mapped_spans, span);
+        mdbg_store_return(&heap.span_store, span);
+    }
+    lock_release(&heap.lock);
+}
+
+void mdbg_spans_trim(void)
+{
+    heap.with_room = NULL;
+    for (struct region **link = &heap.regions; *link;) {
+        struct region *region = *link;
+        if (region->vacant_units != UINT64_MAX) {
+            region->listed_with_room = false;
+            list_with_room(region);
+            link = &region->next;
+            continue;
+        }
+        *link = region->next;
+        heap.dirty_units -= (size_t)__builtin_popcountll(region->dirty_units);
+        unmap_units(region->range);
+        mdbg_records_unmap(region, sizeof *region);
+    }
+}
+
+struct region *mdbg_first_region(void)
+{
+    return heap.regions;
+}
+
+struct span *mdbg_first_mapped_span(void)
+{
+    return heap.mapped_spans;
+}
+
+void mdbg_each_span(void (*visit)(struct span *span, void *context), void *context)
+{
+    for (struct region *region = heap.regions; region; region = region->next) {
+        for (uint64_t used = ~region->vacant_units; used != 0; used &= used - 1) {
+            struct span *span = &region->spans[__builtin_ctzll(used)];
+            if (span->kind != SPAN_NONE)
+                visit(span, context);
+        }
+    }
+    for (struct span *span = heap.mapped_spans; span; span = span->next)
+        visit(span, context);
+}
+
+struct block_visit {
+    void (*visit)(struct slot slot, void *context);
+    void *context;
+};
+
+static void visit_live_blocks(struct span *span, void *context)
+{
+    const struct block_visit *each = context;
+    for (size_t i = 0; i < span->used_slots; i++) {
+        if (block_state(&span->blocks[i]) == BLOCK_LIVE)
+            each->visit(slot_at_index(span, i), each->context);
+    }
+}
+
+void mdbg_each_live_block(void (*visit)(struct slot slot, void *context), void *context)
+{
+    mdbg_each_span(visit_live_blocks, &(struct block_visit){visit, context});
+}

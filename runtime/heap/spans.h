@@ -1,0 +1,67 @@
+/* Address space for blocks. Spans are cut from regions, which are mapped one at a time so that
+ * `ulimit -v` works; a very large span is a mapping of its own. Callers hold an arena's lock. */
+#ifndef MDBG_HEAP_SPANS_H
+#define MDBG_HEAP_SPANS_H
+
+#include "heap/block.h"
+
+enum {
+    REGION_UNITS = 64,
+    REGION_BYTES = REGION_UNITS * UNIT_BYTES
+};
+enum {
+    LARGEST_CUT_SPAN = MIB + UNIT_BYTES
+};
+enum {
+    SMALLEST_SLOT = 3 * BLOCK_ALIGNMENT,
+    MOST_SLOTS = UNIT_BYTES / SMALLEST_SLOT
+};
+
+/* A slab's records. Only the pages that it uses become resident. */
+struct slab_records {
+    _Alignas(4096) uint64_t vacant_bits[(MOST_SLOTS + 127) / 128 * 2];
+    struct block blocks[MOST_SLOTS];
+};
+
+struct region {
+    struct range range;
+    uint64_t vacant_units;
+    uint64_t dirty_units; /* vacant but resident */
+    struct region *next;
+    struct region *next_with_room;
+    bool listed_with_room;
+    unsigned tracked_in; /* the validator's mark */
+    struct span spans[REGION_UNITS];
+    struct slab_records records[REGION_UNITS];
+};
+
+/* Returns a span of at least this many bytes, with no slots yet, or NULL. */
+struct span *mdbg_span_obtain(size_t bytes);
+void mdbg_span_release(struct span *span);
+
+/* Unmaps the regions that hold nothing. The caller holds all the heap's locks. */
+void mdbg_spans_trim(void);
+
+/* So does the caller of these. */
+struct region *mdbg_first_region(void);
+struct span *mdbg_first_mapped_span(void);
+void mdbg_each_span(void (*visit)(struct span *span, void *context), void *context);
+void mdbg_each_live_block(void (*visit)(struct slot slot, void *context), void *context);
+
+static inline void span_list_push(struct span **list, struct span *span)
+{
+    span->previous = NULL;
+    span->next = *list;
+    if (*list)
+        (*list)->previous = span;
+    *list = span;
+}
+
+static inline void span_list_remove(struct span **list, struct span *span)
+{
+    *(span->previous ? &span->previous->next : list) = span->next;
+    if (span->next)
+        span->next->previous = span->previous;
+}
+
+#endif

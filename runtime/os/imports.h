@@ -1,0 +1,20 @@
+/* Finding who provides a function to the process, and standing in for it after the fact. */
+#ifndef MDBG_OS_IMPORTS_H
+#define MDBG_OS_IMPORTS_H
+
+#include "base/compiler.h"
+
+struct definition {
+    void *function;  /* NULL if no module exports the name */
+    bool in_program; /* not in a shared library */
+};
+
+/* The first definition in load order other than `except`. Unlike `&name`, it is never a stub in the
+ * executable. */
+struct definition mdbg_find_definition(const char *name, const void *except);
+
+/* Sends the loaded modules' calls of an exported function, and those of modules loaded later, to a
+ * replacement. Pointers to it that the program has already copied keep their old value. */
+bool mdbg_redirect_function(const char *name, void *replacement);
+
+#endif

@@ -1,0 +1,52 @@
+#include "os/lock.h"
+
+#include "os/cpu.h"
+
+#include <sys/syscall.h>
+
+enum {
+    PRIVATE_WAIT = 128,
+    PRIVATE_WAKE = 129,
+    SLEEPERS = 1,
+    SPINS = 100
+};
+
+_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the futex is the holder's low half");
+
+extern char glibc_single_threaded __asm__("__libc_single_threaded") WEAK;
+
+const char *mdbg_single_threaded = "";
+
+void mdbg_locks_start(void)
+{
+    if (&glibc_single_threaded)
+        mdbg_single_threaded = &glibc_single_threaded;
+}
+
+void mdbg_lock_wait(struct lock *lock)
+{
+    uintptr_t self = thread_identity();
+    if ((atomic_load(&lock->holder) & ~(uintptr_t)SLEEPERS) == self) {
+        lock->depth++;
+        return;
+    }
+    for (int spin = 0; spin < SPINS; spin++) {
+        pause_while_spinning();
+        if (atomic_load_explicit(&lock->holder, memory_order_relaxed) == 0 && lock_try(lock))
+            return;
+    }
+    for (;;) {
+        uintptr_t seen = atomic_load(&lock->holder);
+        uintptr_t marked = (seen == 0 ? self : seen) | SLEEPERS;
+        if (!atomic_compare_exchange_strong(&lock->holder, &seen, marked))
+            continue;
+        if (seen == 0)
+            return;
+        SYSCALL(SYS_futex, &lock->holder, PRIVATE_WAIT, (uint32_t)marked, NULL);
+    }
+}
+
+void mdbg_lock_wake(struct lock *lock)
+{
+    SYSCALL(SYS_futex, &lock->holder, PRIVATE_WAKE, 1);
+}

@@ -1,0 +1,39 @@
+/* Address space and pages. Ranges given here are whole pages unless said otherwise. */
+#ifndef MDBG_OS_MEMORY_H
+#define MDBG_OS_MEMORY_H
+
+#include "base/compiler.h"
+
+size_t mdbg_page_size(void);
+
+/* Maps zeroed memory at a multiple of the alignment. Returns 0 on failure. */
+uintptr_t mdbg_map(size_t bytes, size_t alignment);
+void mdbg_unmap(struct range range);
+
+/* A huge page would make memory use jump and written-page tracking coarse. */
+void mdbg_keep_pages_small(struct range range);
+
+/* Gives the pages back; they then read as zeros. */
+void mdbg_discard(struct range range);
+
+/* Undoes whatever protection the program put on pages of its block. */
+void mdbg_make_writable(struct range range);
+
+/* Discards pages and makes them inaccessible. Meant for many small ranges: it uses the kernel's
+ * guard regions where it has them, which cost no mapping each. */
+bool mdbg_seal(struct range range);
+void mdbg_unseal(struct range range);
+
+/* The same for one large range, for which a new mapping is the cheaper way. */
+bool mdbg_seal_by_mapping(struct range range);
+
+/* How many separate accessible ranges may lie among sealed ones. */
+size_t mdbg_sealing_limit(void);
+
+/* The limit set by `ulimit -v`, or SIZE_MAX. */
+size_t mdbg_address_space_limit(void);
+
+/* Whether the page that holds an address can be read. */
+bool mdbg_readable(uintptr_t address);
+
+#endif

@@ -1,0 +1,22 @@
+/* The executable and the shared libraries loaded with it.
+ * These may take the loader's lock, so do not call them with the heap's locks held. */
+#ifndef MDBG_OS_MODULES_H
+#define MDBG_OS_MODULES_H
+
+#include "base/compiler.h"
+
+struct module {
+    const char *path;
+    uintptr_t bias;              /* added to the addresses in the file */
+    const uint8_t *unwind_index; /* .eh_frame_hdr, or NULL */
+};
+
+bool mdbg_module_at(uintptr_t address, struct module *module);
+
+/* The executable's constants and code, which neither change nor go away. Takes no lock. */
+struct range mdbg_program_constants(void);
+
+/* Whether a loaded module's file name matches the glob. */
+bool mdbg_module_loaded(const char *pattern);
+
+#endif

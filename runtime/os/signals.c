@@ -1,0 +1,86 @@
+#include "os/signals.h"
+
+#include "os/process.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/syscall.h>
+
+enum {
+    LAST_SIGNAL = 64,
+    TRAP_FROM_PERF_EVENT = 6
+};
+
+static signal_handler *handlers[LAST_SIGNAL + 1];
+
+static void dispatch(int number, siginfo_t *info, void *context)
+{
+    int saved_errno = errno;
+    struct signal_event event = {.number = number};
+    /* A handler of the program's that passes the signal on may give the number alone. */
+    if (info && context) {
+        event.from_instruction = info->si_code > 0;
+        event.from_watchpoint = number == SIGTRAP && info->si_code == TRAP_FROM_PERF_EVENT;
+        event.address = event.from_instruction ? (uintptr_t)info->si_addr : 0;
+        event.access = mdbg_access_of_context(context);
+        mdbg_registers_of_context(context, &event.registers);
+    }
+    if (!handlers[number](&event)) {
+        struct sigaction default_action = {.sa_handler = SIG_DFL};
+        sigaction(number, &default_action, NULL);
+        /* A fault repeats by itself, and then a core file shows the real instruction. */
+        if (!event.from_instruction || number == SIGTRAP)
+            SYSCALL(SYS_tgkill, mdbg_process_id(), mdbg_thread_id(), number);
+    }
+    errno = saved_errno;
+}
+
+bool mdbg_catch_signal(int number, signal_handler *handler)
+{
+    struct sigaction action;
+    if (sigaction(number, NULL, &action) != 0 ||
+        (action.sa_handler != SIG_DFL && action.sa_sigaction != dispatch))
+        return false;
+    handlers[number] = handler;
+    action = (struct sigaction){.sa_sigaction = dispatch, .sa_flags = SA_SIGINFO | SA_RESTART};
+    return sigaction(number, &action, NULL) == 0;
+}
+
+static const char *const names[] = {
+    [SIGHUP] = "SIGHUP",   [SIGINT] = "SIGINT",   [SIGQUIT] = "SIGQUIT",   [SIGILL] = "SIGILL",
+    [SIGTRAP] = "SIGTRAP", [SIGABRT] = "SIGABRT", [SIGBUS] = "SIGBUS",     [SIGFPE] = "SIGFPE",
+    [SIGUSR1] = "SIGUSR1", [SIGSEGV] = "SIGSEGV", [SIGUSR2] = "SIGUSR2",   [SIGALRM] = "SIGALRM",
+    [SIGTERM] = "SIGTERM", [SIGURG] = "SIGURG",   [SIGWINCH] = "SIGWINCH", [SIGPWR] = "SIGPWR"};
+
+int mdbg_signal_number(const char *name)
+{
+    uint64_t number;
+    if (mdbg_slice_number(mdbg_slice(name), 10, &number))
+        return number <= LAST_SIGNAL ? (int)number : 0;
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        if (names[i] && (strcmp(name, names[i]) == 0 || strcmp(name, names[i] + 3) == 0))
+            return (int)i;
+    }
+    return 0;
+}
+
+const char *mdbg_signal_name(int number)
+{
+    return (size_t)number < COUNT_OF(names) && names[number] ? names[number] : "a signal";
+}
+
+uint64_t mdbg_block_signals(void)
+{
+    /* 32 to 34 are libc's own, and one of them stops threads for the leak scan. */
+    uint64_t spared = 1ULL << (SIGSEGV - 1) | 1ULL << (SIGBUS - 1) | 7ULL << 31;
+    uint64_t blocked = ~spared;
+    uint64_t previous = 0;
+    SYSCALL(SYS_rt_sigprocmask, SIG_BLOCK, &blocked, &previous, sizeof blocked);
+    return previous;
+}
+
+void mdbg_restore_signals(uint64_t mask)
+{
+    SYSCALL(SYS_rt_sigprocmask, SIG_SETMASK, &mask, NULL, sizeof mask);
+}

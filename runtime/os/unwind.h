@@ -1,0 +1,25 @@
+/* Walking the stack, even a damaged one. See modules.h about locks. */
+#ifndef MDBG_OS_UNWIND_H
+#define MDBG_OS_UNWIND_H
+
+#include "os/cpu.h"
+
+enum {
+    MOST_FRAMES = 64
+};
+
+/* Each address lies inside the call or faulting instruction, innermost first. */
+struct backtrace {
+    size_t count;
+    uintptr_t addresses[MOST_FRAMES];
+};
+
+void mdbg_backtrace_from(struct registers registers, size_t most, struct backtrace *trace);
+
+/* This thread's stack from the frame that a call will return to. */
+void mdbg_backtrace_of_call(const void *return_address, size_t most, struct backtrace *trace);
+
+/* Changes the registers to those of the frame that called exit, if it can be found. */
+bool mdbg_unwind_to_exit_call(struct registers *registers);
+
+#endif
