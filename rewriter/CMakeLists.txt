@@ -29,6 +29,7 @@ add_library(
   core/libclang.c
   core/library.c
   core/mistakes.c
+  core/nested.c
   core/operands.c
   core/sites.c
   core/tree.c
@@ -36,6 +37,7 @@ add_library(
   flags/command.c
   flags/response.c
   launcher/build.c
+  launcher/configure.c
   launcher/instrument.c
   launcher/launcher.c
   launcher/link.c

@@ -123,12 +123,11 @@ struct tokens tokens_read(const struct buffer *text)
     struct tokens tokens = {buffer_text(text), text->size, {0}};
     struct scanner scanner = {tokens.text + byte_order_mark_size(text), tokens.text + text->size};
     struct token next = {.starts_line = true};
-    const char *line_start = scanner.at;
     while (scanner.at < scanner.end) {
         const char *start = scanner.at;
         if (newline_size(start)) {
-            next = (struct token){.starts_line = true, .after_blank_line = start == line_start};
-            line_start = scanner.at += newline_size(start);
+            next = (struct token){.starts_line = true};
+            scanner.at += newline_size(start);
         } else if ((unsigned char)*start <= ' ') {
             scanner.at++;
         } else if (!skip_splice(&scanner) && !skip_comment(&scanner)) {
@@ -137,7 +136,7 @@ struct tokens tokens_read(const struct buffer *text)
             next.size = (uint32_t)(scanner.at - start);
             next.in_directive |= next.starts_line && next.kind == '#';
             PUSH(&tokens.list, next);
-            next.starts_line = next.after_blank_line = false;
+            next.starts_line = false;
         }
     }
     PUSH(&tokens.list, {.offset = (uint32_t)text->size, .kind = TOKEN_END, .starts_line = true});
@@ -203,6 +202,22 @@ const struct token *token_closer(const struct tokens *tokens, const struct token
             break;
     }
     return open;
+}
+
+const char *token_empty_line_before(const struct tokens *tokens, const struct token *token)
+{
+    size_t start = token > tokens->list.items ? token[-1].offset + token[-1].size : 0;
+    struct scanner scanner = {tokens->text + start, tokens->text + token->offset};
+    const char *line_start = tokens->text;
+    while (scanner.at < scanner.end) {
+        if (newline_size(scanner.at) && scanner.at == line_start)
+            return line_start;
+        if (newline_size(scanner.at))
+            line_start = scanner.at += newline_size(scanner.at);
+        else if (!skip_splice(&scanner) && !skip_comment(&scanner))
+            scanner.at++;
+    }
+    return NULL;
 }
 
 const char *tokens_join(const struct tokens *tokens, const struct token *first,

@@ -19,7 +19,6 @@ struct token {
     char kind;
     bool in_directive;
     bool starts_line;
-    bool after_blank_line; /* the line just before its own is empty and outside any comment */
 };
 
 struct tokens {
@@ -46,6 +45,9 @@ const struct token *token_previous(const struct tokens *tokens, const struct tok
 
 /* The bracket that closes this one; else the TOKEN_END. */
 const struct token *token_closer(const struct tokens *tokens, const struct token *open);
+
+/* The start of the first empty line, outside comments, since the token before; else NULL. */
+const char *token_empty_line_before(const struct tokens *tokens, const struct token *token);
 
 /* The tokens from `first` up to but not including `end`, on one line. */
 const char *tokens_join(const struct tokens *tokens, const struct token *first,

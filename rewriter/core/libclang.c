@@ -9,6 +9,7 @@
 
 enum {
     OLDEST_VERSION = 14,
+    FIRST_VERSION_WITH_C23 = 19,
     NEWEST_VERSION_TRIED = 40
 };
 
@@ -59,13 +60,18 @@ void libclang_load(void)
 #undef BIND
 }
 
-const char *libclang_builtin_headers(void)
+static long major_version(void)
 {
     const char *version = strstr(libclang_text(clang.getClangVersion()), "version ");
+    return version ? strtol(version + strlen("version "), NULL, 10) : 0;
+}
+
+const char *libclang_builtin_headers(void)
+{
     Dl_info library;
-    if (!version || !dladdr(__extension__(void *) clang.createIndex, &library))
+    if (!dladdr(__extension__(void *) clang.createIndex, &library))
         return NULL;
-    long major = strtol(version + strlen("version "), NULL, 10);
+    long major = major_version();
     const char *places[] = {path_parent(library.dli_fname),
                             text_format("/usr/lib/llvm-%ld/lib", major), "/usr/lib", "/usr/lib64"};
     const char *directory = NULL;
@@ -78,11 +84,22 @@ const char *libclang_builtin_headers(void)
     return directory;
 }
 
+static void imitate_c23_keywords(strings *words)
+{
+    STRINGS_ADD(words, "-Dbool=_Bool", "-Dtrue=1", "-Dfalse=0", "-Dnullptr=((void *)0)",
+                "-Dstatic_assert=_Static_assert", "-Dalignas=_Alignas", "-Dalignof=_Alignof",
+                "-Dthread_local=_Thread_local", "-Dtypeof=__typeof__", "-Dtypeof_unqual=__typeof__",
+                "-Dconstexpr=const");
+}
+
 CXTranslationUnit libclang_parse(const char *path, const struct buffer *content,
                                  const strings *flags, unsigned options)
 {
     strings words = {0};
     STRINGS_ADD(&words, "-xc", "-ferror-limit=0", "-fbracket-depth=2000", "-fno-spell-checking");
+    if (major_version() < FIRST_VERSION_WITH_C23 &&
+        (strings_contain(flags, "-std=c2x") || strings_contain(flags, "-std=gnu2x")))
+        imitate_c23_keywords(&words);
     strings_extend(&words, flags);
     /* Unlike -w, this also silences the warnings that newer versions treat as errors. */
     PUSH(&words, "-Wno-everything");

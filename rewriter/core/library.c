@@ -2,6 +2,13 @@
 
 #include <string.h>
 
+static enum CXChildVisitResult find_label(CXCursor cursor, CXCursor parent, CXClientData unused)
+{
+    (void)parent;
+    (void)unused;
+    return cursor.kind == CXCursor_AsmLabelAttr ? CXChildVisit_Break : CXChildVisit_Continue;
+}
+
 void library_note(struct library *library, CXCursor declaration)
 {
     const char *name = libclang_text(clang.getCursorSpelling(declaration));
@@ -12,6 +19,8 @@ void library_note(struct library *library, CXCursor declaration)
     else if (clang.isCursorDefinition(declaration) &&
              clang.getCursorLinkage(declaration) == CXLinkage_External)
         PUSH(&library->defined, name);
+    else if (clang.visitChildren(declaration, find_label, NULL))
+        PUSH(&library->renamed, name);
 }
 
 const struct function *library_function(const struct library *library, CXCursor declaration)
@@ -21,7 +30,8 @@ const struct function *library_function(const struct library *library, CXCursor 
     const char *name = libclang_text(clang.getCursorSpelling(declaration));
     const struct fortified *fortified = fortified_named(name);
     const struct function *function = function_named(fortified ? fortified->function : name);
-    if (!function || strings_contain(&library->defined, name))
+    if (!function || strings_contain(&library->defined, name) ||
+        strings_contain(&library->renamed, name))
         return NULL;
     /* Fortified headers overload some functions with static ones. */
     bool external = clang.getCursorLinkage(declaration) == CXLinkage_External;

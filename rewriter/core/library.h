@@ -8,6 +8,7 @@
 struct library {
     strings declared; /* functions of the table that a libc header declares */
     strings defined;  /* those that the file itself defines for the whole program */
+    strings renamed;  /* those that it gives another assembler name */
 };
 
 /* Takes each function declaration at file scope. */

@@ -38,12 +38,13 @@ static const struct {
     {ROLE_DIALECT, "-std=* --std=* -ansi -pthread -nostdinc -undef -trigraphs -fsigned-char "
                    "-funsigned-char -fshort-wchar -fms-extensions -fblocks -fgnu89-inline "
                    "-ffreestanding -O -O0 -O1 -O2 -O3 -Os -Og -Ofast"},
-    {ROLE_LISTING, "-P -C -CC -dD -dM -dN -dI -dU -H -fdirectives-only -fpch-preprocess "
+    {ROLE_LISTING, "-P -C -CC -dD -dM -dN -dI -dU -fdirectives-only -fpch-preprocess "
                    "-fdebug-cpp -frewrite-includes -fuse-line-directives"},
     {ROLE_SIDE_OUTPUT, "-save-temps* --save-temps* -fdump-* -fopt-info* -fprofile-note=* "
                        "-ftime-trace=* -foptimization-record-file=* -Wa,-a* -Wl,-Map* -Wl,--Map* "
                        "-Wl,--dependency-file* -fdiagnostics-format=*"},
-    {ROLE_LATE_WARNING, "-R* -Wframe-larger-than* -Wstack-usage* -Wstack-protector -fanalyzer -v"},
+    {ROLE_LATE_WARNING, "-R* -Wframe-larger-than* -Wstack-usage* -Wstack-protector -fanalyzer -v "
+ "-H"},
     {ROLE_LINK_FLAG, "-Wl,* -shared* --shared -static* --static -rdynamic -pie -no-pie -s -r "
                      "-nostdlib* -nodefaultlibs -nostartfiles -nolibc -fuse-ld=* -export-dynamic"},
     {ROLE_OTHER, "-emit-llvm -mllvm=* -unwindlib=*"},

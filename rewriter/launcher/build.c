@@ -10,6 +10,8 @@
 #include "launcher/prepare.h"
 #include "util/files.h"
 
+#include <stdio.h>
+
 static bool links(const struct build *build)
 {
     return !command_count(&build->command, ROLE_STAGE);
@@ -38,7 +40,6 @@ static strings witness_command(const struct build *build)
 static strings probe_command(const struct build *build, const struct unit *unit)
 {
     const unsigned kept = ROLE_OTHER | ROLE_DIALECT | ROLE_TARGET;
-
     strings words = command_select(&build->command, kept);
     /* These would be about the bodies that the probe lacks. The other runs cover them. */
     STRINGS_ADD(&words, "-Wno-unused-function", "-Wno-unused-parameter", "-Wno-unused-variable",
@@ -75,7 +76,7 @@ static bool can_prove_silence(const struct build *build)
     const struct command *command = &build->command;
     if (command_count(command, ROLE_OTHER_SOURCE | ROLE_HEADER | ROLE_LATE_WARNING))
         return false;
-    if (build->is_clang)
+    if (build->is_clang || command_find(command, "-w"))
         return true;
     /* Optimisation carries warnings from one function into another, and the comments that excuse a
      * fall-through are gone from preprocessed text. */
@@ -87,7 +88,7 @@ static bool can_prove_silence(const struct build *build)
 static bool probes_are_silent(const struct build *build, const units *changed)
 {
     EACH (unit, changed) {
-        if (!file_exists(unit->probe))
+        if (!file_exists(unit->probe) || command_find(&build->command, "-w"))
             continue;
         struct quiet_run probe = run_quietly(build, probe_command(build, unit));
         if (process_wait(probe.child) != 0 || !run_was_silent(probe))
@@ -162,13 +163,11 @@ static int build_rewritten(struct build *build, units *candidates)
 int build_run(struct build *build)
 {
     build->rewritten = (const char **)memory_new(build->command.arguments.count * sizeof(char *));
-    strings failed = {0};
-    units candidates = prepare_units(build, &failed);
+    units candidates = prepare_units(build);
     int status = candidates.count ? build_rewritten(build, &candidates)
                                   : run_plain(build, (struct redirection){0});
-    /* Usually the plain build has failed too, and has said why. */
+    /* Beside the compiler's errors, ours would only be their echo. */
     if (status == 0)
-        EACH (cause, &failed)
-            warn("%s, so it is compiled without rewriting", *cause);
+        fputs(buffer_text(&build->remarks), stderr);
     return status;
 }

@@ -1,6 +1,7 @@
 #include "launcher/instrument.h"
 
 #include "core/edits.h"
+#include "core/nested.h"
 #include "core/sites.h"
 
 #include <memdebug/calls.h>
@@ -16,7 +17,7 @@ struct rewriting {
     const struct tokens *tokens;
     edits edits;
     struct buffer registered;
-    bool *accounted;         /* for each token, whether the parser has said what it is */
+    bool *accounted;         /* for each token, whether it is known what it means */
     const char *object_size; /* the builtin that _FORTIFY_SOURCE uses, or NULL */
     bool fortifies_members;
 };
@@ -107,6 +108,9 @@ static void bracket_wrapper_call(struct rewriting *rewriting, const struct site 
                              tokens_join(rewriting->tokens, call->first, close + 1), place, before);
         after = ")))";
     } else if (site->wrapper == WRAPPER_LIKELY_ALLOCATING) {
+        /* A compound literal among the arguments would end with the new block. */
+        if (strchr(tokens_join(rewriting->tokens, call->open, close), '{'))
+            return;
         before = text_format("(__extension__({ __auto_type memdebug_result = %s", before);
         after = text_format("); memdebug_leave(%s); memdebug_result; }))", place);
     }
@@ -135,7 +139,7 @@ static void rewrite_site(struct rewriting *rewriting, struct site *site)
         site->function ? site->function->traits & ALLOCATES : site->wrapper == WRAPPER_ALLOCATING;
     if (allocates && !site->in_wrapper)
         buffer_printf(&rewriting->registered, "{%s}, ", describe(rewriting, site));
-    if (site->mistake) {
+    if (site->mistake && !command_find(rewriting->job->command, "-w")) {
         unsigned line = 0;
         const char *file = libclang_place(location, &line);
         tell_at(file, line, "warning", site->mistake);
@@ -168,7 +172,9 @@ static void tell_hidden_calls(const struct rewriting *rewriting, CXTranslationUn
 static strings parser_flags(const struct instrumentation *job)
 {
     strings flags = {0};
-    STRINGS_ADD(&flags, "-undef", "-nostdinc", command_standard(job->command));
+    bool is_c23 = mentions(&job->outline->tokens, "memdebug_compiled_as_c23");
+    STRINGS_ADD(&flags, "-undef", "-nostdinc",
+                is_c23 ? "-std=gnu2x" : command_standard(job->command));
     EACH (argument, &job->command->arguments)
         if (text_among(argument->word, "-fms-extensions -fblocks -fshort-wchar"))
             PUSH(&flags, argument->word);
@@ -191,10 +197,8 @@ static bool rewrite_calls(struct rewriting *rewriting)
     if (!unit)
         return false;
     struct sites sites = sites_find(unit, (struct site_rules){true, true, job->named_wrappers});
-    if (strings_contain(&sites.defined, "malloc"))
-        return true; /* the runtime would call back into this file */
     detect_fortification(rewriting);
-    rewriting->accounted = memory_new(rewriting->tokens->list.count * sizeof(bool));
+    rewriting->accounted = nested_function_uses(rewriting->tokens);
     EACH (site, &sites.list)
         rewrite_site(rewriting, site);
     tell_hidden_calls(rewriting, unit, unit_name);
@@ -227,6 +231,13 @@ static void append_constructors(const struct rewriting *rewriting, struct buffer
     buffer_puts(text, "\n");
 }
 
+/* Clang defines these again for preprocessed text, though the program may have undefined them. */
+static void forget_system_names(struct rewriting *rewriting)
+{
+    size_t second_line = strcspn(rewriting->tokens->text, "\n") + 1;
+    edit_insert(&rewriting->edits, second_line, "#undef linux\n#undef unix\n#undef i386\n");
+}
+
 enum instrument_result instrument(const struct instrumentation *job, struct buffer *rewritten,
                                   struct buffer *probe)
 {
@@ -235,6 +246,8 @@ enum instrument_result instrument(const struct instrumentation *job, struct buff
         return INSTRUMENT_FAILED;
     if (!rewriting.edits.count && !*job->runtime_options)
         return INSTRUMENT_UNCHANGED;
+    if (job->outline->from_clang)
+        forget_system_names(&rewriting);
     *rewritten = edits_apply(&rewriting.edits, rewriting.tokens);
     append_constructors(&rewriting, rewritten);
     if (rewriting.edits.count && !job->outline->from_clang)

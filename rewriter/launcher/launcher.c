@@ -2,6 +2,7 @@
 
 #include "flags/response.h"
 #include "launcher/build.h"
+#include "launcher/configure.h"
 #include "launcher/link.h"
 #include "util/files.h"
 #include "util/layout.h"
@@ -91,6 +92,8 @@ static void add_search_paths(struct command *command, bool pools)
                         !text_among(path_extension(argument->word), ".s .i .ii .ll") &&
                         !text_among(argument->language, "assembler *cpp-output ir");
     }
+    /* Under /usr, the directory would show a cross or musl compiler the wrong C library. */
+    if (!file_exists(path_absolute(headers, "stdlib.h")))
     PUSH(&command->arguments,
          {ROLE_SEARCH_PATH, "-idirafter", headers, "-idirafter", headers, "none"});
     if (!preprocesses) /* Clang would warn of an unused flag */
@@ -149,12 +152,17 @@ int launcher_run(const struct options *options)
     if (disabled || !makes_code(command))
         run_instead(&build);
     refuse_rival_allocators(command);
+    keep_standard_input(&build);
     build.runtime_options = runtime_options(options, command);
+    if (configure_is_test(command)) {
+        if (link_is_final(command) && configure_needs_runtime(&build))
+            link_add_runtime(command, options, "leaks=off");
+        run_instead(&build);
+    }
     if (link_is_final(command))
         link_add_runtime(command, options, build.runtime_options);
     if (!may_rewrite(command))
         run_instead(&build);
-    keep_standard_input(&build);
     if (link_is_final(command))
         build.runtime_options = ""; /* the link has them already */
     if (!command_count(command, ROLE_STAGE) || command_count(command, ROLE_SOURCES) == 1)

@@ -163,7 +163,8 @@ static void add_static_runtime(strings *words, const struct options *options, bo
 {
     PUSH(words, "-Wl,--push-state,--whole-archive");
     add_linker_word(words, runtime_file(options, "libmemdebug.a"));
-    PUSH(words, "-Wl,--pop-state");
+    /* The runtime finds stack frames through the header, which static and musl links lack. */
+    PUSH(words, "-Wl,--pop-state,--eh-frame-hdr");
     if (exported)
         add_linker_word(words, text_format("--dynamic-list=%s",
                                            runtime_file(options, "memdebug/exports.list")));
@@ -174,7 +175,7 @@ static void add_shared_runtime(strings *words, const struct options *options)
     const char *library = runtime_file(options, "libmemdebug.so");
     PUSH(words, "-Wl,--push-state,--no-as-needed,-Bdynamic");
     add_linker_word(words, library);
-    PUSH(words, "-Wl,--pop-state");
+    PUSH(words, "-Wl,--pop-state,--eh-frame-hdr");
     add_linker_word(words, text_format("-rpath=%s", path_parent(library)));
 }
 

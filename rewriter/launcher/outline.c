@@ -155,6 +155,8 @@ static void read_braces(struct reader *reader, const struct token *open, const s
           .name = current->name,
           .dormant = current->in_libc || (current->is_static && current->is_inline),
           .candidate = !current->in_libc});
+    reader->outline->defines_malloc |= current->name && text_equal(current->name->text, "malloc") &&
+                                       !current->is_static && !current->is_inline;
     end_declaration(reader);
 }
 
@@ -271,7 +273,9 @@ struct outline outline_read(const struct buffer *preprocessed, const strings *na
     seed_names(&reader, named_wrappers);
     read_declarations(&reader);
     settle_dormant(&reader);
-    find_candidates(&reader);
+    /* The runtime would call back into an allocator that was rewritten. */
+    if (!outline.defines_malloc)
+        find_candidates(&reader);
     return outline;
 }
 

@@ -19,6 +19,7 @@ struct outline {
     VECTOR(struct definition) definitions;
     VECTOR(const struct token *) deallocators; /* the second ( of GCC's malloc(free) attribute */
     bool has_candidates;
+    bool defines_malloc;
     bool from_clang;
 };
 

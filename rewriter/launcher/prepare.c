@@ -6,6 +6,7 @@
 #include "util/layout.h"
 
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 static bool passes_to_clang(const struct argument *argument, const char *flag)
@@ -19,9 +20,9 @@ static strings preprocess_command(const struct command *command, const struct ar
     const unsigned dropped = ROLE_INPUTS | ROLE_LINK_FLAG | ROLE_OUTPUT | ROLE_STAGE |
                              ROLE_LANGUAGE | ROLE_DEPENDENCIES | ROLE_LISTING | ROLE_SIDE_OUTPUT;
     strings words = command_select(command, 0);
-    /* First, so that none of the program's macros reach them. */
-    STRINGS_ADD(&words, "-include", text_format("%s/memdebug/calls.h", layout_include_directory()),
-                "-include", text_format("%s/memdebug/checked.h", layout_include_directory()));
+    /* First, so that none of the program's macros reach it. */
+    STRINGS_ADD(&words, "-include",
+                text_format("%s/memdebug/launched.h", layout_include_directory()));
     const struct argument *end = command->arguments.items + command->arguments.count;
     for (const struct argument *argument = command->arguments.items; argument < end; argument++) {
         /* CMake names the header beside its precompiled form, and -E would read it twice. */
@@ -49,6 +50,9 @@ static bool asks_for_warnings(const struct command *command)
 static const char *preprocess(struct build *build, const struct argument *source,
                               struct buffer *text)
 {
+    struct stat status;
+    if (!build->input && stat(source->word, &status) == 0 && S_ISFIFO(status.st_mode))
+        return "it is a pipe, which can be read only once";
     const char *path = scratch_path("preprocessed.i");
     strings command = preprocess_command(&build->command, source, path);
     if (!build->front_end_covered)
@@ -64,7 +68,17 @@ static const char *preprocess(struct build *build, const struct argument *source
     return NULL;
 }
 
-units prepare_units(struct build *build, strings *failed)
+static void remark(struct build *build, const struct argument *source, const char *text)
+{
+    buffer_printf(&build->remarks, "memrewrite: warning: %s: %s\n", source->word, text);
+}
+
+static void give_up(struct build *build, const struct argument *source, const char *cause)
+{
+    remark(build, source, text_format("%s, so it is compiled without rewriting", cause));
+}
+
+units prepare_units(struct build *build)
 {
     units found = {0};
     build->front_end_covered = !asks_for_warnings(&build->command);
@@ -74,10 +88,14 @@ units prepare_units(struct build *build, strings *failed)
         struct buffer text;
         const char *problem = preprocess(build, source, &text);
         if (problem) {
-            PUSH(failed, text_format("%s: %s", source->word, problem));
+            give_up(build, source, problem);
             continue;
         }
         struct unit unit = {source, outline_read(&text, &build->options->wrappers), NULL};
+        if (unit.outline.defines_malloc)
+            remark(build, source,
+                   "it defines its own malloc, whose blocks memdebug cannot check; "
+                   "build with the C library's malloc to have them checked");
         build->is_clang = unit.outline.from_clang;
         build->front_end_covered &= !build->is_clang;
         if (build->front_end_covered)
@@ -109,14 +127,19 @@ bool prepare_rewrite(struct build *build, struct unit *unit)
     unit->probe = scratch_path("probe.i");
     if (unit->outline.has_candidates)
         libclang_load();
-    pid_t child = process_fork();
+    const char *log = scratch_path("log");
+    pid_t child = process_fork_with_log(log);
     if (child == 0)
         _exit(rewrite_to(build, unit, path));
     int result = process_wait(child);
+    struct buffer messages;
+    if (file_read(log, &messages))
+        buffer_puts(&build->remarks, messages.data);
     if (result == INSTRUMENT_CHANGED)
         build->rewritten[unit->source - build->command.arguments.items] = path;
     else if (result != INSTRUMENT_UNCHANGED)
-        warn("%s: libclang %s, so the file is compiled without rewriting", unit->source->word,
-             result > 128 ? "crashed (is the code nested very deeply?)" : "failed");
+        give_up(build, unit->source,
+                result > 128 ? "libclang crashed (is the code nested very deeply?)"
+                             : "libclang failed");
     return result == INSTRUMENT_CHANGED;
 }

@@ -13,8 +13,8 @@ struct unit {
 
 typedef VECTOR(struct unit) units;
 
-/* The sources that may need rewriting. Those that the compiler cannot preprocess go in `failed`. */
-units prepare_units(struct build *build, strings *failed);
+/* The sources that may need rewriting. */
+units prepare_units(struct build *build);
 
 /* Fills in build->rewritten and returns whether it did. */
 bool prepare_rewrite(struct build *build, struct unit *unit);

@@ -2,6 +2,7 @@
 
 #include "flags/response.h"
 
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
@@ -48,6 +49,8 @@ bool run_was_silent(struct quiet_run run)
 
 void run_instead(const struct build *build)
 {
+    if (build->input)
+        exit(run_plain(build, (struct redirection){0}));
     strings words = fit(build, command_select(&build->command, ~0U));
     process_become(&words);
 }

@@ -13,6 +13,7 @@ struct build {
     const char *input;        /* a copy of standard input, if a source is "-" */
     bool uses_response_files; /* so the commands that we make may be too long as well */
     const char **rewritten;   /* for each argument, the file that replaces it, or NULL */
+    struct buffer remarks;    /* our own messages, which are shown if the build succeeds */
     bool is_clang;
     bool front_end_covered; /* all that -fsyntax-only could say, another of our runs would too */
 };

@@ -1,6 +1,7 @@
 #include "source/plan.h"
 
 #include "core/edits.h"
+#include "core/nested.h"
 #include "source/prologue.h"
 
 #include <string.h>
@@ -12,7 +13,7 @@
 struct verdict {
     const struct fact *call;
     unsigned uses; /* a BIT for each site_kind */
-    bool quoted_by_macro, varies;
+    bool quoted_by_macro, varies, nested;
 };
 
 struct plan {
@@ -37,6 +38,9 @@ static struct verdict *gather_verdicts(struct plan *plan)
 {
     const struct tokens *tokens = &plan->file->tokens;
     struct verdict *verdicts = memory_new(tokens->list.count * sizeof *verdicts);
+    const bool *nested = nested_function_uses(tokens);
+    for (size_t i = 0; i < tokens->list.count; i++)
+        verdicts[i].nested = nested[i];
     EACH (use, &plan->file->uses) {
         const struct token *token = tokens_at(tokens, use->offset);
         if (!token)
@@ -71,6 +75,8 @@ static const char *obstacle(const struct plan *plan, const struct verdict *verdi
         return plan->file->outside;
     if (function && own_definition(plan->project, function))
         return own_definition(plan->project, function);
+    if (verdict->nested)
+        return "a nested function has the same name";
     if (verdict->uses & (BIT(SITE_NAMESAKE) | BIT(SITE_DECLARATION)))
         return "the same text means something else in another use of this macro or header";
     if (verdict->uses & BIT(SITE_NOT_CALLED))

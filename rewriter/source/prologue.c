@@ -35,36 +35,25 @@ static const char *line_ending(const struct buffer *text)
     return end[1] == '\n' ? "\r\n" : "\r";
 }
 
-/* The offset of the empty line before the token's. */
-static size_t blank_line_before(const struct file *file, const struct token *token)
+/* Filling an empty line among the first directives keeps the lines where an editor shows them. One
+ * that follows another #include looks most at home. */
+static const char *find_empty_line(const struct tokens *tokens, size_t first, size_t last)
 {
-    const char *text = file->text.data;
-    size_t offset = token->offset;
-    while (offset > 0 && (text[offset - 1] == ' ' || text[offset - 1] == '\t'))
-        offset--;
-    return offset - strlen(line_ending(&file->text));
-}
-
-/* Filling an empty line among the first directives keeps the lines where an editor shows them. */
-static bool fill_blank_line(edits *list, const struct file *file, const char *line, size_t first,
-                            size_t last)
-{
-    const struct tokens *tokens = &file->tokens;
-    const char *ending = line_ending(&file->text);
+    const char *found = NULL;
+    bool after_include = false;
     for (const struct token *token = tokens->list.items; token->offset <= first; token++) {
-        if (token->after_blank_line && governs(tokens, token, last)) {
-            size_t offset = blank_line_before(file, token);
-            /* A comment may stand before the token, and line endings may be mixed. */
-            if (offset < token->offset && text_starts(tokens->text + offset, ending) &&
-                (offset == 0 || tokens->text[offset - 1] == ending[strlen(ending) - 1])) {
-                edit_insert(list, offset, line);
-                return true;
-            }
+        const char *empty = token_empty_line_before(tokens, token);
+        if (empty && (!found || after_include) && governs(tokens, token, last)) {
+            found = empty;
+            if (after_include)
+                break;
         }
         if (!token->in_directive)
             break;
+        if (token->starts_line)
+            after_include = is_directive(tokens, token, "include");
     }
-    return false;
+    return found;
 }
 
 void prologue_add(edits *list, const struct file *file, const char *header, bool is_copy)
@@ -80,7 +69,10 @@ void prologue_add(edits *list, const struct file *file, const char *header, bool
         if (includes(tokens, token, header) && governs(tokens, token, last))
             header = NULL;
     const char *include = header ? text_format("#include %s", header) : "";
-    if (!is_copy && (!header || fill_blank_line(list, file, include, first, last)))
+    const char *empty = header && !is_copy ? find_empty_line(tokens, first, last) : NULL;
+    if (empty)
+        edit_insert(list, (size_t)(empty - tokens->text), include);
+    if (empty || (!header && !is_copy))
         return;
     const char *start = file->text.data + byte_order_mark_size(&file->text);
     const char *second_line = start + strcspn(start, "\r\n");

@@ -17,9 +17,6 @@ struct task {
 static int survey_one(const struct input *input, const struct options *options,
                       const struct task *task)
 {
-    if (!freopen(task->log_path, "w", stderr))
-        return EXIT_TROUBLE;
-    setvbuf(stderr, NULL, _IONBF, 0);
     if (input->directory && chdir(input->directory) != 0)
         die("cannot enter %s to parse %s: %s", input->directory, input->name, file_error());
     CXTranslationUnit unit = parse_input(input, options);
@@ -36,7 +33,7 @@ static void start(struct task *task, const struct input *input, const struct opt
 {
     task->facts_path = scratch_path("facts");
     task->log_path = scratch_path("log");
-    task->child = process_fork();
+    task->child = process_fork_with_log(task->log_path);
     if (task->child == 0)
         _exit(survey_one(input, options, task));
 }

@@ -131,7 +131,7 @@ static void replace_child(pid_t old, pid_t new)
     }
 }
 
-pid_t process_fork(void)
+static pid_t fork_child(void)
 {
     fflush(NULL);
     sigset_t before = hold_interrupts();
@@ -161,16 +161,21 @@ static void redirect(int stream, const char *path, int flags)
         close(descriptor);
 }
 
+pid_t process_fork_with_log(const char *log)
+{
+    pid_t child = fork_child();
+    if (child == 0)
+        redirect(STDERR_FILENO, log, O_WRONLY | O_CREAT | O_APPEND);
+    return child;
+}
+
 pid_t process_start(const strings *command, struct redirection redirection)
 {
-    pid_t child = process_fork();
+    pid_t child = process_fork_with_log(redirection.errors);
     if (child)
         return child;
     redirect(STDIN_FILENO, redirection.input, O_RDONLY);
     redirect(STDOUT_FILENO, redirection.output, O_WRONLY | O_CREAT | O_APPEND);
-    redirect(STDERR_FILENO, redirection.errors, O_WRONLY | O_CREAT | O_APPEND);
-    if (redirection.directory && chdir(redirection.directory) != 0)
-        die("cannot enter %s: %s", redirection.directory, strerror(errno));
     process_become(command);
 }
 

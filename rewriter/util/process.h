@@ -10,17 +10,17 @@ enum {
     MAX_CHILDREN = 256
 };
 
-/* Files for a child's standard streams, and its directory. NULL inherits ours. */
+/* Files for a child's standard streams. NULL inherits ours. */
 struct redirection {
-    const char *input, *output, *errors, *directory;
+    const char *input, *output, *errors;
 };
 
 /* A new path, ending in the given name, in a directory that is removed when we end. */
 const char *scratch_path(const char *name);
 const char *scratch_file(const char *name, const struct buffer *content);
 
-/* Like fork. The child should end with _exit. */
-pid_t process_fork(void);
+/* Like fork, with the child's standard error going to a file. It should end with _exit. */
+pid_t process_fork_with_log(const char *log);
 pid_t process_start(const strings *command, struct redirection redirection);
 
 /* These return a status as a shell gives it: 128 + N for signal N. */

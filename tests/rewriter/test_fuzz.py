@@ -12,7 +12,8 @@ SOURCES += " launcher/outline.c source/diff.c source/prologue.c"
 SEEDS = {
     "options": "-j4 -p build --style=ckalloc --wrapper x --options=a=b -i a.c --cc gcc -- -c",
     "response": "ccache gcc -x c - '-DA=\"b c\"' -MF a\\ b.d --sysroot=/ -std=gnu23 -Wl,-r -o",
-    "text": SMALL + '# 1 "a.h" 1 3\n\n#define A R"x()x"\n__attribute__((malloc(f))) g() {read(a,b,c);}',
+    "text": SMALL
+    + '# 1 "a.h" 1 3\n\n#define A R"x()x"\n__attribute__((malloc(f))) g() {read(a,b,c);}',
 }
 
 

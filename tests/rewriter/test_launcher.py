@@ -59,7 +59,9 @@ class Linking(RewriterCase):
             for step in ("bug.c", "empty.c", "link"):
                 with self.subTest(asked=asked, step=step):
                     for source in ("bug.c", "empty.c"):
-                        self.rewrite(*(asked if step == source else []), "--cc", "gcc", "-c", source)
+                        self.rewrite(
+                            *(asked if step == source else []), "--cc", "gcc", "-c", source
+                        )
                     program = self.build("bug.o", "empty.o", rewriter=asked * (step == "link"))
                     self.assert_caught(program, "next call")
         self.assert_caught(self.build("-DMEM_VALIDATE", "bug.c"), "next call")
@@ -98,7 +100,9 @@ class Linking(RewriterCase):
 
     def test_links_without_a_c_library_get_no_runtime(self):
         self.write("length.c", "unsigned long strlen(const char *s) { return *s != 0; }\n")
-        self.write("start.c", '#include <string.h>\nchar *s;\nvoid _start(void) { s += strlen(s); }\n')
+        self.write(
+            "start.c", "#include <string.h>\nchar *s;\nvoid _start(void) { s += strlen(s); }\n"
+        )
         self.rewrite("--validate", "--cc", "gcc", "-fno-stack-protector", "-c", "start.c")
         self.assertIn("strlen", self.runtime_calls("start.o"))
         program = self.build("-nostdlib", "-static", "start.o", "length.c")
@@ -149,7 +153,10 @@ class SameAsPlain(RewriterCase):
         for cc in COMPILERS:
             for flags, output in (
                 ("-MD -c src/a.c b.c", "a.o"),
-                ("-MMD -MP -MT x -MF out/x.d -include forced.h -O2 -c src/a.c -o out/y.o", "out/y.o"),
+                (
+                    "-MMD -MP -MT x -MF out/x.d -include forced.h -O2 -c src/a.c -o out/y.o",
+                    "out/y.o",
+                ),
                 ("-Wp,-MMD,out/k.d -c src/a.c -oout/k.o", "out/k.o"),
                 ("-g -gsplit-dwarf --coverage -c src/a.c -o out/a.o", "out/a.o"),
                 ("-save-temps -c b.c", "b.o"),
@@ -190,7 +197,12 @@ class SameAsPlain(RewriterCase):
         }
         spoke = set()
         for name, body in bodies.items():
-            for command in ("gcc", "gcc -Wall", "gcc -O2 -Wall -Wextra -Werror", "clang -Wall -Werror"):
+            for command in (
+                "gcc",
+                "gcc -Wall",
+                "gcc -O2 -Wall -Wextra -Werror",
+                "clang -Wall -Werror",
+            ):
                 with self.subTest(name=name, command=command):
                     work, result = self.compare(f"{command} -c a.c", {"a.c": f"{start}{body}\n"})
                     if result.stderr:
@@ -262,7 +274,9 @@ class Trouble(RewriterCase):
     def test_a_missing_compiler_and_a_response_file_loop(self):
         self.write("a.c", SMALL)
         result = self.call(MEMREWRITE, "--cc", "no-such-cc", "-c", "a.c")
-        self.assertEqual((result.returncode, result.stderr.count("cannot run no-such-cc")), (127, 1))
+        self.assertEqual(
+            (result.returncode, result.stderr.count("cannot run no-such-cc")), (127, 1)
+        )
         self.write("loop", "@loop @loop")
         self.assert_refused(self.call(MEMREWRITE, "--cc", "gcc", "@loop"), "more than 32 deep")
 
@@ -275,7 +289,9 @@ class Trouble(RewriterCase):
 
     def test_no_temporary_file_outlives_an_interrupt(self):
         self.write("a.c", SMALL)
-        script = '#!/bin/sh\ncase "$*" in *cpp-output*) mktemp; exec sleep 60;; esac\nexec gcc "$@"\n'
+        script = (
+            '#!/bin/sh\ncase "$*" in *cpp-output*) mktemp; exec sleep 60;; esac\nexec gcc "$@"\n'
+        )
         self.write("slow-cc", script).chmod(0o755)
         scratch = self.dir / "scratch"
         scratch.mkdir()

@@ -85,7 +85,9 @@ class Sites(RewriterCase):
             void f(void) { struct { int x; } *p = malloc(4); }"""
         types = {function: kind for function, kind, _ in self.sites(text)}
         self.assertEqual(types.pop("c") in ("", "item"), True)
-        self.assertEqual(types, {"a": "struct node", "b": "item", "d": "const char *", "e": "", "f": ""})
+        self.assertEqual(
+            types, {"a": "struct node", "b": "item", "d": "const char *", "e": "", "f": ""}
+        )
 
     def test_which_library_calls_are_checked(self):
         checked = {

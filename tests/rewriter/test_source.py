@@ -88,7 +88,9 @@ class Outputs(RewriterCase):
 
     def test_list(self):
         listing = self.rewrite("--list", *self.project()).stdout
-        self.assertEqual(listing, "inc/shared.h:2: malloc\nsrc/main.c:8: free\nsrc/main.c:8: free\n")
+        self.assertEqual(
+            listing, "inc/shared.h:2: malloc\nsrc/main.c:8: free\nsrc/main.c:8: free\n"
+        )
 
     def test_bytes_survive_copying_and_patching(self):
         self.need("git")
@@ -107,7 +109,9 @@ class Outputs(RewriterCase):
         for name, text in texts.items():
             self.write(name, text)
         self.rewrite("-o", "out dir", *texts)
-        self.succeed("git", "apply", input=self.rewrite("--diff", *texts, text=False).stdout, text=False)
+        self.succeed(
+            "git", "apply", input=self.rewrite("--diff", *texts, text=False).stdout, text=False
+        )
         for name, text in texts.items():
             with self.subTest(name):
                 start = mark if text.startswith(mark) else b""
@@ -120,8 +124,10 @@ class Outputs(RewriterCase):
 
     def test_correct_copy_keeps_an_odd_file_name(self):
         name = "a \"b\" 'é'1.c"
-        self.write(name, '#include <stdio.h>\nint main(void) { return puts(__FILE__) < 0; }\n')
-        self.assertEqual(self.succeed(self.build_as_printed(self.rewrite(name))).stdout, name + "\n")
+        self.write(name, "#include <stdio.h>\nint main(void) { return puts(__FILE__) < 0; }\n")
+        self.assertEqual(
+            self.succeed(self.build_as_printed(self.rewrite(name))).stdout, name + "\n"
+        )
 
     def test_compilation_database(self):
         self.project()
