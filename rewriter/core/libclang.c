@@ -6,6 +6,7 @@
 #include <glob.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 
 enum {
     OLDEST_VERSION = 14,
@@ -105,6 +106,8 @@ CXTranslationUnit libclang_parse(const char *path, const struct buffer *content,
     PUSH(&words, "-Wno-everything");
     struct CXUnsavedFile unsaved = {path, content ? content->data : NULL,
                                     content ? content->size : 0};
+    /* A crash must not leave a core file among the user's sources. */
+    setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
     CXTranslationUnit unit = NULL;
     clang.parseTranslationUnit2(clang.createIndex(0, 0), path, words.items, (int)words.count,
                                 &unsaved, content != NULL, options, &unit);

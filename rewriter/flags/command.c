@@ -33,13 +33,14 @@ static const struct {
     {ROLE_NO_CODE, "-E -M -MM -fsyntax-only -### --version --help* --target-help -dumpversion "
                    "-dumpfullversion -dumpmachine -dumpspecs -print-* --print-* --preprocess "
                    "--analyze -emit-ast -cc1*"},
-    {ROLE_DEPENDENCIES, "-MD -MMD -MP -MG -Wp,-MD,* -Wp,-MMD,* --write-dependencies"},
+    {ROLE_DEPENDENCIES, "-MD -MMD -MP -MG -Wp,-M* --write-dependencies"},
     {ROLE_MACRO, "-Wp,-D* -Wp,-U*"},
     {ROLE_DIALECT, "-std=* --std=* -ansi -pthread -nostdinc -undef -trigraphs -fsigned-char "
                    "-funsigned-char -fshort-wchar -fms-extensions -fblocks -fgnu89-inline "
                    "-ffreestanding -O -O0 -O1 -O2 -O3 -Os -Og -Ofast"},
     {ROLE_LISTING, "-P -C -CC -dD -dM -dN -dI -dU -fdirectives-only -fpch-preprocess "
-                   "-fdebug-cpp -frewrite-includes -fuse-line-directives"},
+                   "-fdebug-cpp -frewrite-includes -fuse-line-directives -fpreprocessed"},
+    {ROLE_ENCODING, "-finput-charset=*"},
     {ROLE_SIDE_OUTPUT, "-save-temps* --save-temps* -fdump-* -fopt-info* -fprofile-note=* "
                        "-ftime-trace=* -foptimization-record-file=* -Wa,-a* -Wl,-Map* -Wl,--Map* "
                        "-Wl,--dependency-file* -fdiagnostics-format=*"},
@@ -128,6 +129,16 @@ static bool classify_flag(struct argument *argument)
     return false;
 }
 
+/* As in -Xpreprocessor -MD -Xpreprocessor FILE. */
+static bool passes_dependency_flag(const struct command *command, const struct argument *argument)
+{
+    if (!text_equal(argument->flag, "-Xpreprocessor"))
+        return false;
+    size_t count = command->arguments.count;
+    return text_starts(argument->value, "-M") ||
+           (count && text_among(command->arguments.items[count - 1].value, "-MD -MMD -MF -MT -MQ"));
+}
+
 struct command command_parse(const strings *words, size_t compiler_words)
 {
     struct command command = {0};
@@ -148,6 +159,8 @@ struct command command_parse(const strings *words, size_t compiler_words)
         }
         if (argument.role == ROLE_LANGUAGE)
             language = argument.value;
+        if (passes_dependency_flag(&command, &argument))
+            argument.role = ROLE_DEPENDENCIES;
         PUSH(&command.arguments, argument);
     }
     return command;
@@ -173,6 +186,11 @@ const struct argument *command_find(const struct command *command, const char *f
 void argument_append(strings *words, const struct argument *argument)
 {
     STRINGS_ADD(words, argument->word, argument->next_word);
+}
+
+bool argument_is_for_clang(const struct argument *argument, const char *flag)
+{
+    return text_equal(argument->flag, "-Xclang") && text_equal(argument->value, flag);
 }
 
 strings command_select(const struct command *command, unsigned roles)

@@ -23,6 +23,7 @@ enum role {
     ROLE_LISTING = 1 << 15,      /* changes the form of -E output */
     ROLE_SIDE_OUTPUT = 1 << 16,  /* writes a file whose place does not follow -o */
     ROLE_LATE_WARNING = 1 << 17, /* asks for messages that only a full compilation gives */
+    ROLE_ENCODING = 1 << 18,     /* of the source; preprocessed text is in UTF-8 */
     ROLE_SOURCES = ROLE_C_SOURCE | ROLE_OTHER_SOURCE | ROLE_HEADER,
     ROLE_INPUTS = ROLE_SOURCES | ROLE_LINK_INPUT
 };
@@ -57,6 +58,9 @@ size_t command_count(const struct command *command, unsigned roles);
 const struct argument *command_find(const struct command *command, const char *flags);
 
 void argument_append(strings *words, const struct argument *argument);
+
+/* Whether the argument is -Xclang FLAG. */
+bool argument_is_for_clang(const struct argument *argument, const char *flag);
 
 /* The compiler, then every argument that has one of the roles. */
 strings command_select(const struct command *command, unsigned roles);

@@ -52,6 +52,10 @@ static strings probe_command(const struct build *build, const struct unit *unit)
 static strings real_command(const struct build *build, bool with_warnings)
 {
     strings words = command_select(&build->command, 0);
+    unsigned dropped = ROLE_LANGUAGE | ROLE_LISTING | ROLE_ENCODING;
+    /* They are written already, and ccache would put back those of an earlier build. */
+    if (!command_count(&build->command, ROLE_OTHER_SOURCE))
+        dropped |= ROLE_DEPENDENCIES;
     const char *language = "none";
     EACH (argument, &build->command.arguments) {
         const char *rewritten = build->rewritten[argument - build->command.arguments.items];
@@ -60,7 +64,7 @@ static strings real_command(const struct build *build, bool with_warnings)
             STRINGS_ADD(&words, "-x", language = wanted);
         if (rewritten)
             PUSH(&words, rewritten);
-        else if (!(argument->role & (ROLE_LANGUAGE | ROLE_LISTING)))
+        else if (!(argument->role & dropped))
             argument_append(&words, argument);
     }
     if (build->is_clang)
@@ -141,7 +145,7 @@ static int build_beside_witness(const struct build *build, const units *changed,
 static int build_rewritten(struct build *build, units *candidates)
 {
     const struct command *command = &build->command;
-    bool in_turn = command_count(command, ROLE_SIDE_OUTPUT);
+    bool in_turn = command_count(command, ROLE_SIDE_OUTPUT) || build->plain_environment.count;
     bool maybe_silent = !in_turn && can_prove_silence(build);
     struct quiet_run front_end = {0};
     if ((maybe_silent && !build->front_end_covered) ||

@@ -64,13 +64,26 @@ static bool makes_code(const struct command *command)
     return !command_count(command, ROLE_NO_CODE) && command_count(command, ROLE_INPUTS);
 }
 
+/* The compiler refuses this, but only if it is given the source's own name. */
+static bool overwrites_source(const struct command *command)
+{
+    const struct argument *output = command_find(command, "-o --output");
+    const char *target = output ? path_real(output->value) : NULL;
+    EACH (argument, &command->arguments) {
+        const char *source = argument->role == ROLE_C_SOURCE ? path_real(argument->word) : NULL;
+        if (target && source && text_equal(target, source))
+            return true;
+    }
+    return false;
+}
+
 static bool may_rewrite(const struct command *command)
 {
     const char *compiler = path_base(command->compiler.items[command->compiler.count - 1]);
     const struct argument *language = command_find(command, "-x");
     bool as_cplusplus = strstr(compiler, "++") && !(language && text_equal(language->value, "c"));
     return makes_code(command) && command_count(command, ROLE_C_SOURCE) && !as_cplusplus &&
-           !command_find(command, "-ffreestanding") &&
+           !command_find(command, "-ffreestanding") && !overwrites_source(command) &&
            (!link_is_final(command) || link_has_libc(command));
 }
 
@@ -111,6 +124,18 @@ static void keep_standard_input(struct build *build)
     build->input = scratch_file("input", &text);
 }
 
+/* GCC lists dependencies in the file that these name. Only the plain build may see them. */
+static void hide_dependency_variables(struct build *build)
+{
+    static const char *const names[] = {"DEPENDENCIES_OUTPUT", "SUNPRO_DEPENDENCIES"};
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        const char *value = getenv(names[i]);
+        if (value)
+            PUSH(&build->plain_environment, text_format("%s=%s", names[i], value));
+        unsetenv(names[i]);
+    }
+}
+
 /* With -c or -S each source stands alone: one that fails must not stop the others. */
 static int build_each_source(const struct build *whole)
 {
@@ -131,6 +156,20 @@ static int build_each_source(const struct build *whole)
     return status;
 }
 
+/* Clang takes every word after -- for a file, and we add flags at the end. */
+static void drop_end_of_flags(strings *words)
+{
+    strings kept = {0};
+    bool ended = false;
+    EACH (word, words) {
+        if (!ended && text_equal(*word, "--"))
+            ended = true;
+        else
+            PUSH(&kept, ended && **word == '-' && (*word)[1] ? text_format("./%s", *word) : *word);
+    }
+    *words = kept;
+}
+
 int launcher_run(const struct options *options)
 {
     const strings *given = &options->compiler_words;
@@ -141,6 +180,7 @@ int launcher_run(const struct options *options)
     const char *problem = response_expand(given, NULL, &words);
     if (problem)
         die("%s", problem);
+    drop_end_of_flags(&words);
     struct build build = {.options = options,
                           .command = command_parse(&words, command_compiler_words(&words)),
                           .uses_response_files = words.count > given->count};
@@ -163,6 +203,7 @@ int launcher_run(const struct options *options)
         link_add_runtime(command, options, build.runtime_options);
     if (!may_rewrite(command))
         run_instead(&build);
+    hide_dependency_variables(&build);
     if (link_is_final(command))
         build.runtime_options = ""; /* the link has them already */
     if (!command_count(command, ROLE_STAGE) || command_count(command, ROLE_SOURCES) == 1)

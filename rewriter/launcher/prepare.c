@@ -9,11 +9,6 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-static bool passes_to_clang(const struct argument *argument, const char *flag)
-{
-    return text_equal(argument->flag, "-Xclang") && text_equal(argument->value, flag);
-}
-
 static strings preprocess_command(const struct command *command, const struct argument *source,
                                   const char *output)
 {
@@ -26,8 +21,8 @@ static strings preprocess_command(const struct command *command, const struct ar
     const struct argument *end = command->arguments.items + command->arguments.count;
     for (const struct argument *argument = command->arguments.items; argument < end; argument++) {
         /* CMake names the header beside its precompiled form, and -E would read it twice. */
-        if (passes_to_clang(argument, "-include-pch") && argument + 2 < end &&
-            passes_to_clang(argument + 2, "-include"))
+        if (argument_is_for_clang(argument, "-include-pch") && argument + 2 < end &&
+            argument_is_for_clang(argument + 2, "-include"))
             argument++;
         else if (!(argument->role & dropped))
             argument_append(&words, argument);

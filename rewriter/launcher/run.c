@@ -32,7 +32,14 @@ pid_t run_start(const struct build *build, strings words, struct redirection red
 
 int run_plain(const struct build *build, struct redirection redirection)
 {
-    return process_wait(run_start(build, command_select(&build->command, ~0U), redirection));
+    strings words = {0};
+    if (build->plain_environment.count)
+        PUSH(&words, "env");
+    strings_extend(&words, &build->plain_environment);
+    strings command = fit(build, command_select(&build->command, ~0U));
+    strings_extend(&words, &command);
+    redirection.input = build->input;
+    return process_run(&words, redirection);
 }
 
 struct quiet_run run_quietly(const struct build *build, strings words)

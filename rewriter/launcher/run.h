@@ -12,6 +12,7 @@ struct build {
     const char *runtime_options;
     const char *input;        /* a copy of standard input, if a source is "-" */
     bool uses_response_files; /* so the commands that we make may be too long as well */
+    strings plain_environment; /* NAME=VALUE settings that only the plain command gets */
     const char **rewritten;   /* for each argument, the file that replaces it, or NULL */
     struct buffer remarks;    /* our own messages, which are shown if the build succeeds */
     bool is_clang;

@@ -10,21 +10,49 @@ enum {
 };
 
 /* Only flags that are known to matter are passed on: libclang refuses many of GCC's. */
+static bool matters(const struct argument *argument)
+{
+    if (text_among(argument->word, "-std=* --std=*"))
+        return false;
+    return argument->role & (ROLE_SEARCH_PATH | ROLE_MACRO | ROLE_DIALECT) ||
+           text_among(argument->flag, "--sysroot -m32 -m64 -march=native -march=x86-64* -msse2 "
+                                      "-msse3 -mssse3 -msse4* -mavx -mavx2 -mavx512f -mavx512bw "
+                                      "-mavx512vl -mbmi -mbmi2 -mfma -maes -mpclmul -mpopcnt");
+}
+
 static strings parsing_flags(const struct input *input, const struct options *options)
 {
     strings flags = {0};
     if (options->pools)
         STRINGS_ADD(&flags, "-I", layout_pools_directory());
+    bool header_follows = false; /* as CMake names a precompiled header to Clang */
     EACH (argument, &input->command.arguments) {
-        bool matters = argument->role & (ROLE_SEARCH_PATH | ROLE_MACRO | ROLE_DIALECT) ||
-                       text_among(argument->flag, "--sysroot -m32 -m64");
-        if (matters && !text_among(argument->word, "-std=* --std=*"))
+        if (header_follows || text_equal(argument->flag, "-include"))
+            STRINGS_ADD(&flags, "-include", argument->value);
+        else if (matters(argument))
             argument_append(&flags, argument);
+        header_follows = argument_is_for_clang(argument, "-include");
     }
     /* Under either macro, calls that are to be found or are done already would expand to others. */
     STRINGS_ADD(&flags, command_standard(&input->command), "-U_FORTIFY_SOURCE",
                 "-UMEMDEBUG_DISABLE", "-idirafter", layout_include_directory());
     return flags;
+}
+
+static strings for_libclang(const strings *flags)
+{
+    strings words = {0};
+    for (size_t i = 0; i < flags->count; i++) {
+        /* The driver would swap the header for a precompiled one that another compiler made. */
+        if (text_equal(flags->items[i], "-include"))
+            STRINGS_ADD(&words, "-Xclang", "-include", "-Xclang");
+        else
+            PUSH(&words, flags->items[i]);
+    }
+    const char *builtins = libclang_builtin_headers();
+    if (builtins)
+        STRINGS_ADD(&words, "-resource-dir", text_format("%s/..", builtins));
+    return words;
 }
 
 static strings errors_of(CXTranslationUnit unit, const struct input *input)
@@ -54,6 +82,9 @@ static bool gcc_accepts(const struct input *input, const strings *flags)
     strings command = {0};
     PUSH(&command, "gcc");
     strings_extend(&command, flags);
+    EACH (argument, &input->command.arguments)
+        if (text_among(argument->word, "-m* -fopenmp -fplan9-extensions") && !argument->next_word)
+            PUSH(&command, argument->word);
     STRINGS_ADD(&command, "-w", "-fsyntax-only", "-xc", input->path);
     return process_run(&command, (struct redirection){.errors = "/dev/null"}) == 0;
 }
@@ -61,13 +92,9 @@ static bool gcc_accepts(const struct input *input, const strings *flags)
 CXTranslationUnit parse_input(const struct input *input, const struct options *options)
 {
     strings flags = parsing_flags(input, options);
-    strings with_builtins = {0};
-    strings_extend(&with_builtins, &flags);
-    const char *builtins = libclang_builtin_headers();
-    if (builtins)
-        STRINGS_ADD(&with_builtins, "-resource-dir", text_format("%s/..", builtins));
+    strings words = for_libclang(&flags);
     CXTranslationUnit unit =
-        libclang_parse(input->path, NULL, &with_builtins,
+        libclang_parse(input->path, NULL, &words,
                        CXTranslationUnit_DetailedPreprocessingRecord | CXTranslationUnit_KeepGoing);
     if (!unit) {
         complain("libclang cannot parse %s with these flags: %s", input->name,
@@ -78,8 +105,7 @@ CXTranslationUnit parse_input(const struct input *input, const struct options *o
     if (!errors.count)
         return unit;
     if (!text_among(errors.items[0], "*nesting*") && gcc_accepts(input, &flags)) {
-        warn("%s uses a GCC extension that libclang cannot parse; any calls in it are listed",
-             input->name);
+        warn("%s has code that only GCC accepts, and any calls in that code are left alone", input->name);
         return unit;
     }
     fprintf(stderr, "%s\n", strings_join(&errors, "\n"));

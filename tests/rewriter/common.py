@@ -19,6 +19,8 @@ SMALL = """
     }
     """
 
+HELPER = "#include <stdlib.h>\nvoid *make(void) { return malloc(4); }\n"
+
 OVERRUN = """
     #include <stdlib.h>
 

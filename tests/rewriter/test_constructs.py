@@ -189,6 +189,8 @@ class CorrectPrograms(RewriterCase):
         sites, reasons = self.check(text, "-fno-builtin", others=["own.c"])
         self.assertEqual(sites, [])
         self.assertIn("defines its own malloc, in own.c", reasons[3])
+        warning = self.launch("gcc", "-Werror", "-c", "own.c").stderr
+        self.assertIn("own.c: it defines its own malloc", warning)
 
     def test_gcc_only_code_builds_and_is_listed(self):
         text = """
@@ -209,6 +211,48 @@ class CorrectPrograms(RewriterCase):
         result = self.launch("gcc", "-c", "a.c")
         self.assertRegex(result.stderr, r"^a\.c:5: note: 'free' was left alone.*\n$")
         self.assertLessEqual({"malloc", "realloc"}, self.runtime_calls("a.o"))
+
+    def test_nested_and_renamed_functions_are_not_the_c_librarys(self):
+        self.write("own.c", "int renamed(const char *text) { return *text; }\n")
+        text = """
+            #include <stdio.h>
+            #include <stdlib.h>
+            __SIZE_TYPE__ strlen(const char *) __asm__("renamed");
+            static void shadowed(char *p)
+            {
+                void free(void *unused) { puts("nested"); }
+                free(p);
+            }
+            int main(void)
+            {
+                char *p = calloc(1, 1);
+                *p = 42;
+                shadowed(p);
+                printf("%d\\n", (char)strlen(p));
+                free(p);
+                return 0;
+            }
+            """
+        sites, reasons = self.check(text, "-fno-builtin", others=["own.c"], compilers=["gcc"])
+        self.assertEqual(sites, [(11, "calloc"), (15, "free")])
+        self.assertIn("nested function", reasons[7])
+
+    def test_compound_literals_outlive_a_wrapper_call(self):
+        self.write("own.c", "void *arena_alloc(int *arena) { return arena; }\n")
+        text = """
+            void *arena_alloc(int *arena);
+            int main(void)
+            {
+                int *one = arena_alloc((int[64]){1}), *other = arena_alloc((int[64]){2});
+                return one == other || *one != 1;
+            }
+            """
+        self.check(text, "-O2", others=["own.c"])
+
+    def test_names_that_compilers_predefine(self):
+        text = "#include <stdlib.h>\n#undef linux\nint main(void) { free(0); int linux = 0; }\n"
+        self.check(text)
+        self.assert_clean(self.launch("clang", "-c", "a.c"))
 
     def test_gcc_types_and_atomics_hide_no_call(self):
         text = """

@@ -1,64 +1,9 @@
 """Property: a random correct program prints the same before and after rewriting."""
 
 import os
-import random
 
 from rewriter.common import RewriterCase
-
-PROLOGUE = r"""
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#define ALIAS malloc
-#define NEW(n) calloc(1, n)
-#define SAME(e) e
-#define GLUE(a, b) a##b
-#define SHOW(e) (puts(#e), e)
-#define DROP(p) do { free(p); (p) = NULL; } while (0)
-struct record { char name[12]; int after; };
-static unsigned steps;
-static size_t step(size_t n) { steps++; return n; }
-static void *xmalloc(size_t n) { void *p = malloc(n); if (!p) abort(); return p; }
-static void *xzalloc(size_t n) { return memset(xmalloc(n), 0, n); }
-static void xfree(void *p) { free(p); }
-static void apply(void (*free)(void *), void *p) { free(p); }
-static struct { void *(*malloc)(size_t); void (*free)(void *); } table = {xmalloc, free};
-int main(void)
-{
-char *slot[4] = {0};
-struct record *record = xzalloc(sizeof *record);
-"""
-
-ALLOCATIONS = [
-    "malloc(%)", "(malloc)(%)", "ALIAS(%)", "NEW(%)", "SAME(malloc(%))", "GLUE(mal, loc)(%)",
-    "SHOW(malloc(%))", "xmalloc(%)", "(xzalloc)(%)", "table.malloc(%)", "realloc(malloc(1), %)",
-    "(steps & 1 ? malloc(%) : xmalloc(%))", "realloc(xzalloc(sizeof(malloc(1))), %)",
-]  # fmt: skip
-RELEASES = [
-    "free(@)", "((free))(@)", "DROP(@)", "xfree(@)", "apply(xfree, @)", "apply(free, @)",
-    "table.free(@)", "(*free)(@)", "steps ? free(@) : xfree(@)",
-]  # fmt: skip
-FILLS = [
-    'strcpy(@, "ab")', 'snprintf(@, step(9), "%u", steps)', 'memcpy(@, "abcdef", step(7))',
-    'strcat(strcpy(@, "x"), record->name)', 'sprintf(@, "%d", (int)strlen(record->name))',
-    '((char *)memset(@, 65, step(5)))[5] = 0', 'strcpy(@, strncpy(record[step(0)].name, "n", 12))',
-]  # fmt: skip
-GAPS = ["", "", "", " ", "\n", " /* free(p) */ ", " \\\n", " // malloc(\n"]
-
-
-def generate(seed):
-    chance = random.Random(seed)
-    lines = [PROLOGUE]
-    for _ in range(30):
-        slot = f"slot[{chance.randrange(4)}]"
-        size = chance.choice(["{}", "step({})", "(steps++, {})"]).format(chance.randrange(16, 99))
-        allocation = chance.choice(ALLOCATIONS).replace("%", size)
-        for statement in (chance.choice(RELEASES), f"@ = {allocation}", chance.choice(FILLS)):
-            first, *rest = statement.replace("@", slot).split("(")
-            lines.append(first + "".join(f"{chance.choice(GAPS)}({part}" for part in rest) + ";")
-        lines.append(f'printf("%d %u %s\\n", __LINE__, steps, {slot});')
-    lines += [f"free(slot[{n}]);" for n in range(4)]
-    return "\n".join([*lines, "free(record);", "return 0;", "}", ""])
+from rewriter.programs import generate
 
 
 class CorrectGeneratedPrograms(RewriterCase):

@@ -6,140 +6,23 @@ import shlex
 import signal
 import subprocess
 
-from rewriter.common import OVERRUN, SMALL, TOO_DEEP, RewriterCase
-from support import LIB, MEMREWRITE
+from rewriter.common import HELPER, SMALL, TOO_DEEP, RewriterCase
+from support import MEMREWRITE
 
 COMPILERS = ("gcc", "clang")
-HELPER = "#include <stdlib.h>\nvoid *make(void) { return malloc(4); }\n"
-USER = "#include <stdlib.h>\nvoid *make(void);\nint main(void) { free(make()); return 0; }\n"
-
-
-class Linking(RewriterCase):
-    def assert_caught(self, program, marker="release"):
-        result = self.call(program)
-        self.assert_error(result, "heap-overflow", self.dir / "bug.c", marker)
-        self.assert_note(result, "allocated", self.dir / "bug.c", "allocate")
-
-    def setUp(self):
-        super().setUp()
-        self.write("bug.c", OVERRUN)
-
-    def test_compilers_and_link_styles(self):
-        self.need("clang", "musl-gcc", "ccache")
-        self.write("inner.rsp", "'bug.c' -fno-tree-vrp")
-        self.write("outer.rsp", '-DTEXT="a b" @inner.rsp')
-        for command in (
-            "gcc -O2 -flto -s -Wl,--as-needed bug.c -lm",
-            "gcc -static -xc bug.c -lmcheck",
-            "gcc @outer.rsp",
-            "gcc -nodefaultlibs bug.c -lc -lgcc",
-            f"gcc bug.c {shlex.quote(str(LIB / 'libmemdebug.a'))}",
-            "clang -O1 -Werror -fvisibility=hidden bug.c",
-            "musl-gcc -static bug.c",
-            "ccache gcc bug.c",
-            f"{shlex.quote(str(MEMREWRITE))} --cc gcc bug.c",
-        ):
-            with self.subTest(command):
-                ccache = {"CCACHE_DIR": self.dir / "cache"}
-                self.assert_clean(self.launch(*shlex.split(command), "-o", "program", env=ccache))
-                self.assert_caught("./program")
-
-    def test_partial_links_assembly_and_cplusplus(self):
-        self.need("g++")
-        self.write("extra.cpp", "#include <string>\nstd::string text(100, 'x');\n")
-        self.launch("gcc", "-S", "bug.c")
-        self.launch("gcc", "-c", "bug.s", "extra.cpp")
-        self.launch("gcc", "-r", "bug.o", "extra.o", "-o", "both.o")
-        self.assertIn("malloc", self.runtime_calls("both.o"))
-        self.assert_caught(self.build("both.o", cc="g++"))
-
-    def test_built_in_options_work_from_either_step(self):
-        self.write("empty.c", "int unused;\n")
-        for asked in (["--validate"], ["--options", "guard=32", "--options=validate=on"]):
-            for step in ("bug.c", "empty.c", "link"):
-                with self.subTest(asked=asked, step=step):
-                    for source in ("bug.c", "empty.c"):
-                        self.rewrite(
-                            *(asked if step == source else []), "--cc", "gcc", "-c", source
-                        )
-                    program = self.build("bug.o", "empty.o", rewriter=asked * (step == "link"))
-                    self.assert_caught(program, "next call")
-        self.assert_caught(self.build("-DMEM_VALIDATE", "bug.c"), "next call")
-
-    def test_what_turns_rewriting_off(self):
-        self.write("lib/vendor.c", HELPER)
-        self.rewrite("--exclude", "lib/*", "--cc", "gcc", "-c", self.dir / "lib/vendor.c", "bug.c")
-        self.assertEqual(self.runtime_calls("vendor.o"), set())
-        self.assertIn("malloc", self.runtime_calls("bug.o"))
-        unlinked = self.call(MEMREWRITE, "--no-link-runtime", "--cc", "gcc", "bug.o")
-        self.assertIn("undefined reference to `memdebug_malloc'", unlinked.stderr)
-        self.succeed("gcc", "bug.c", "-o", "plain")
-        disabled = self.build("-DMEMDEBUG_DISABLE", "bug.c", rewriter=["--validate"])
-        self.assertEqual(disabled.read_bytes(), (self.dir / "plain").read_bytes())
-
-    def test_correct_shared_library_in_a_stock_program(self):
-        self.write("helper.c", HELPER)
-        self.write("user.c", USER)
-        self.launch("gcc", "-shared", "-fPIC", "-Wl,-z,defs", "helper.c", "-o", "libhelper.so")
-        self.succeed("gcc", "user.c", "./libhelper.so", "-o", "stock")
-        self.assert_clean(self.call("./stock"))
-        self.assert_clean(self.call(self.build("user.c", "./libhelper.so")))
-
-    def test_correct_mocks_made_with_wrap_still_see_calls(self):
-        self.write("helper.c", HELPER)
-        self.write(
-            "mock.c",
-            """
-            void *make(void);
-            void *__wrap_malloc(unsigned long size) { return 0; }
-            int main(void) { return make() != 0; }
-            """,
-        )
-        self.launch("gcc", "-c", "helper.c", "mock.c")
-        self.assert_clean(self.call(self.build("helper.o", "mock.o", "-Wl,--wrap=malloc")))
-
-    def test_links_without_a_c_library_get_no_runtime(self):
-        self.write("length.c", "unsigned long strlen(const char *s) { return *s != 0; }\n")
-        self.write(
-            "start.c", "#include <string.h>\nchar *s;\nvoid _start(void) { s += strlen(s); }\n"
-        )
-        self.rewrite("--validate", "--cc", "gcc", "-fno-stack-protector", "-c", "start.c")
-        self.assertIn("strlen", self.runtime_calls("start.o"))
-        program = self.build("-nostdlib", "-static", "start.o", "length.c")
-        self.assertNotIn("memdebug_validate_all", self.succeed("nm", program).stdout)
-
-    def test_the_installation_is_found_through_a_link_or_named(self):
-        (self.dir / "tool").symlink_to(MEMREWRITE)
-        self.succeed("./tool", "--cc", "gcc", "bug.c", "-o", "program")
-        self.assert_caught("./program")
-        cmake_directory = self.succeed("./tool", "--print-cmake-dir").stdout
-        self.assertEqual(cmake_directory, f"{LIB}/cmake/memdebug\n")
-        result = self.call("./tool", "--runtime-dir", "elsewhere", "--cc", "gcc", "bug.c")
-        self.assert_refused(result, "elsewhere/libmemdebug.a")
-
-    def test_pools_puts_the_stand_in_headers_first(self):
-        self.write("a.c", "#include <valgrind/memcheck.h>\n")
-        self.write("own/valgrind/memcheck.h", "\n")
-        listing = self.rewrite("--pools", "--cc", "gcc", "-Iown", "-M", "a.c").stdout
-        self.assertIn("memdebug/valgrind-compat/valgrind/memcheck.h", listing)
-
-    def test_sanitizers_that_replace_malloc_are_refused(self):
-        result = self.call(MEMREWRITE, "--cc", "gcc", "-fsanitize=undefined,address", "bug.c")
-        self.assert_refused(result, "-fsanitize=address cannot be combined")
-        self.launch("gcc", "-fsanitize=address,undefined", "-fno-sanitize=address", "-c", "bug.c")
 
 
 class SameAsPlain(RewriterCase):
     """Each command runs twice, in twin directories, and only the code may differ."""
 
-    def compare(self, command, files, stdin=None):
+    def compare(self, command, files, stdin=None, env=None):
         self.need(command.split()[0])
         outcomes = []
         for launcher in ([], [MEMREWRITE, "--cc"]):
             work = self.dir / f"run{len(list(self.dir.iterdir()))}"
             for name, text in files.items():
                 self.write(work / name, text)
-            result = self.call(*launcher, *shlex.split(command), cwd=work, input=stdin or "")
+            result = self.call(*launcher, *shlex.split(command), cwd=work, input=stdin or "", env=env)
             made = {str(path.relative_to(work)): path for path in work.rglob("*")}
             texts = {name: path.read_text() for name, path in made.items() if name.endswith(".d")}
             errors = re.sub(r"\S*/(cc\w{6}|\w+-\w{6})\.o", "TEMPORARY.o", result.stderr)
@@ -158,6 +41,8 @@ class SameAsPlain(RewriterCase):
                     "out/y.o",
                 ),
                 ("-Wp,-MMD,out/k.d -c src/a.c -oout/k.o", "out/k.o"),
+                ("-Xpreprocessor -MMD -Xpreprocessor x.d -H -c b.c", "b.o"),
+                ("b.c src/a.c -o b.c", None),
                 ("-g -gsplit-dwarf --coverage -c src/a.c -o out/a.o", "out/a.o"),
                 ("-save-temps -c b.c", "b.o"),
                 ("-MD -O1 src/a.c b.c -o out/program", None),
@@ -173,6 +58,26 @@ class SameAsPlain(RewriterCase):
                     if output:
                         self.assertIn("malloc", self.runtime_calls(work / output))
 
+    def test_dependencies_asked_for_in_the_environment(self):
+        work, _ = self.compare("gcc -c a.c", {"a.c": SMALL}, env={"DEPENDENCIES_OUTPUT": "a.d"})
+        self.assertEqual((work / "a.d").read_text(), "a.o: a.c\n")
+        self.assertIn("malloc", self.runtime_calls(work / "a.o"))
+
+    def test_the_end_of_flags(self):
+        work, _ = self.compare("clang -c -- a.c", {"a.c": SMALL})
+        self.assertIn("malloc", self.runtime_calls(work / "a.o"))
+
+    def test_a_source_encoding_is_converted_once(self):
+        self.write("a.c", b'#include <string.h>\nchar *f(void) { return strdup("<\xe9>"); }\n')
+        self.launch("gcc", "-finput-charset=latin1", "-c", "a.c")
+        self.assertIn("strdup", self.runtime_calls("a.o"))
+        self.assertIn("<é>".encode(), (self.dir / "a.o").read_bytes())
+
+    def test_a_pipe_is_left_for_the_compiler_to_read(self):
+        script = '"$0" --cc gcc -xc <(echo "int main(void) { return 7; }")'
+        self.assertIn("it is a pipe", self.succeed("bash", "-c", script, MEMREWRITE).stderr)
+        self.assertEqual(self.call("./a.out").returncode, 7)
+
     def test_standard_input(self):
         for cc in COMPILERS:
             work, _ = self.compare(f"{cc} -Wall -x c -c - -o a.o", {"keep": ""}, stdin=SMALL)
@@ -187,7 +92,7 @@ class SameAsPlain(RewriterCase):
             "null": "char f(void *p) { char c = NULL; free(p); return c; }",
             "message": '#pragma message "hello"\n#warning careful\nvoid f(void *p) { free(p); }',
             "indented": "void f(int *p)\n{\n    if (p)\n        *p = 0;\n        free(p);\n}",
-            "syntax": "void f(void *p) { free(p) }",
+            "syntax": "void f(void *p) { int x = 1 1 free(p); }",
             "elsewhere": "void f(void *p) { free(p); }\nint g(void) { int x; return x; }",
             # Silent as written, but not once the macros are expanded or the comment is gone.
             "expanded": "#define SAME(a, b) ((a) == (b))\n"
@@ -218,8 +123,23 @@ class SameAsPlain(RewriterCase):
     def test_configure_probes(self):
         probe = "char NAME();\nint main(void) { return NAME(); }\n"
         for name, status in (("strdup", 0), ("memcpy", 0), ("xmalloc", 1)):
-            _, result = self.compare(f"gcc -DNAME={name} conftest.c", {"conftest.c": probe})
-            self.assertEqual(result.returncode, status)
+            for source in ("conftest.c", "handmade.c"):
+                _, result = self.compare(f"gcc -DNAME={name} {source}", {source: probe})
+                self.assertEqual(result.returncode, status)
+
+    def test_a_configure_test_may_leak_and_may_use_an_instrumented_library(self):
+        self.write("helper.c", HELPER)
+        self.launch("gcc", "-c", "helper.c")
+        leak = "void *make(void);\nint main(void) { return !make(); }\n"
+        for source, output in (
+            ("conftest.c", "conftest"),
+            ("src.c", "cmTC_1a2b3"),
+            ("meson-private/tmp/testfile.c", "output.exe"),
+        ):
+            for helper in ("helper.c", "helper.o"):
+                self.write(source, leak)
+                self.assert_clean(self.call(self.build(source, helper, output=output)))
+        self.assertEqual(self.call(self.build("src.c", "helper.c")).returncode, 23)
 
     def test_debug_information_names_the_same_lines(self):
         self.write("src/a.c", SMALL)

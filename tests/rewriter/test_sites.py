@@ -18,11 +18,12 @@ struct node { char name[8]; char mark[1]; int *values; char tail[4]; };
 # Each is a function called NAME, and the arguments with which it is called.
 WRAPPERS = [
     ("void *NAME(size_t n) { return malloc(n); }", "1"),
-    ('void *NAME(size_t n) { void *p = malloc(n); if (!p) { perror("x"); exit(1); } return p; }', "1"),
+    ('void *NAME(int n) { void *p = malloc(n); if (!p) { perror(""); exit(1); } return p; }', "1"),
     ("void *NAME(size_t n) { void *p; p = malloc(n ? n : 1); return memset(p, 0, n); }", "1"),
     ("void *NAME(void *p, size_t n) { p = realloc(p, n); if (!p) abort(); return p; }", "0, 1"),
     ("char *NAME(const char *s) { return s ? strdup(s) : NULL; }", '"s"'),
-    ("char *NAME(const char *s, size_t n) { char *p = malloc(n + 1); memcpy(p, s, n); p[n] = 0; return p; }", '"s", 1'),
+    ("char *NAME(const char *s, size_t n) {"
+     "char *p = malloc(n + 1); memcpy(p, s, n); p[n] = 0; return p; }", '"s", 1'),
     ("void *NAME(size_t n) { void *p; if (posix_memalign(&p, 64, n)) return 0; return p; }", "1"),
     ("void *inner(size_t n) { return malloc(n); } void *NAME(size_t n) { return inner(n); }", "1"),
     ("void NAME(void *p) { if (p) free(p); }", "0"),
@@ -33,9 +34,10 @@ WRAPPERS = [
 ]  # fmt: skip
 
 NOT_WRAPPERS = [
-    ("struct node *NAME(int n) { struct node *p = malloc(sizeof *p + n); p->values = 0; return p; }", "1"),
+    ("struct node *NAME(int n) {"
+     "struct node *p = malloc(sizeof *p + n); p->values = 0; return p; }", "1"),
     ("struct node *NAME(int n) { return calloc(1, sizeof(struct node)); }", "1"),
-    ("int *NAME(int n) { int *p = malloc(n * 4); for (int i = 0; i < n; i++) p[i] = i; return p; }", "1"),
+    ("int *NAME(int n) { int *p = malloc(n * 4); for (; n--;) p[n] = n; return p; }", "1"),
     ("void *all; void *NAME(size_t n) { void *p = malloc(n); all = p; return p; }", "1"),
     ("void *NAME(size_t n) { char *p = malloc(n + 16); return p + 16; }", "1"),
     ('char *NAME(int n) { char *p = malloc(n); sprintf(p, "%d", n); return p; }', "9"),
@@ -84,7 +86,7 @@ class Sites(RewriterCase):
             void e(void) { void *p = malloc(8); }
             void f(void) { struct { int x; } *p = malloc(4); }"""
         types = {function: kind for function, kind, _ in self.sites(text)}
-        self.assertEqual(types.pop("c") in ("", "item"), True)
+        self.assertIn(types.pop("c"), ("", "item"))
         self.assertEqual(
             types, {"a": "struct node", "b": "item", "d": "const char *", "e": "", "f": ""}
         )

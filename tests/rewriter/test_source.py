@@ -8,9 +8,19 @@ import subprocess
 from pathlib import Path
 
 from rewriter.common import OVERRUN, SMALL, STRICT, TOO_DEEP, RewriterCase
+from rewriter.programs import generate
 from support import MEMREWRITE
 
 INCLUDE = b"#include <memdebug/memdebug.h>"
+C23 = """
+    #include <stdlib.h>
+    [[nodiscard]] char *make(bool empty)
+    {
+        constexpr int size = 1'000;
+        typeof(make(true)) text = empty ? nullptr : malloc(size);
+        return text;
+    }
+    """
 
 
 def with_place(text):
@@ -79,6 +89,20 @@ class Outputs(RewriterCase):
         self.rewrite("-i", "a.c")
         expected = with_place(before).replace(b"\n\n", b"\n" + INCLUDE + b"\n")
         self.assertEqual(source.read_bytes(), expected)
+
+    def test_the_empty_line_after_the_includes_is_preferred_and_comments_are_kept(self):
+        text = b"/* a\n\n b */\n\n#include <stdlib.h>\n@\n/* f */\nvoid f(void *p) { free(p); }\n"
+        source = self.write("a.c", text.replace(b"@", b""))
+        self.rewrite("-i", "a.c")
+        self.assertEqual(source.read_bytes(), with_place(text).replace(b"@", INCLUDE))
+
+    def test_flags_that_the_code_depends_on_reach_libclang(self):
+        self.write("pch.h", "#include <stdlib.h>\n")
+        self.write("a.c", "void *f(void) { return malloc(sizeof(size_t)); }\n")
+        self.succeed("gcc", "-xc-header", "pch.h")
+        for flags in ("-include pch.h", "-Xclang -include -Xclang pch.h"):
+            result = self.rewrite("--list", "a.c", "--", *flags.split())
+            self.assertEqual((result.stdout, result.stderr), ("a.c:1: malloc\n", ""))
 
     def test_an_empty_line_in_a_branch_is_not_filled(self):
         text = b"#include <stdlib.h>\n#if 0\n\n#endif\nvoid f(void *p) { free(p); }\n"
@@ -161,7 +185,7 @@ class Outputs(RewriterCase):
             """
             #include <stdlib.h>
 
-            int main(void) { free(realloc(malloc(1), 2)); free(calloc(1, 1)); return 0; }
+            int main(void) { free(realloc(malloc(1), 2)); free(calloc(1, 1)); }
             """,
         )
         result = self.rewrite("-i", "--style", "ckalloc", "a.c")
@@ -169,7 +193,7 @@ class Outputs(RewriterCase):
             source.read_text().splitlines()[1:],
             [
                 "#include <memdebug/ckalloc.h>",
-                "int main(void) { ckfree(ckrealloc(ckalloc(1), 2)); ckfree(calloc(1, 1)); return 0; }",
+                "int main(void) { ckfree(ckrealloc(ckalloc(1), 2)); ckfree(calloc(1, 1)); }",
             ],
         )
         self.assertIn("a.c:3: note: 'calloc' was left alone", result.stderr)
@@ -187,8 +211,11 @@ class Outputs(RewriterCase):
     def test_every_libclang_gives_the_same_output_with_no_compiler_on_the_path(self):
         arguments = self.project()
         self.write("src/local.h", "#include <stdarg.h>\n#include <stddef.h>\nvoid *make(void);\n")
+        self.write("c23.c", C23)
+        self.write("generated.c", generate(seed=1))
+        arguments = ["--all-checks", "c23.c", "generated.c", *arguments, "-std=gnu23"]
         expected = self.rewrite("--diff", *arguments)
-        self.assertIn("memdebug_malloc", expected.stdout)
+        self.assertIn("nullptr : memdebug_malloc", expected.stdout)
         for library in ["", *Path("/usr/lib").glob("llvm-*/lib/libclang.so")]:
             settings = {"PATH": self.dir, "MEMREWRITE_LIBCLANG": library}
             result = self.rewrite("--diff", *arguments, env=settings)

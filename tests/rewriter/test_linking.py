@@ -1,0 +1,123 @@
+"""memrewrite --cc: how the runtime gets into a link."""
+
+import shlex
+
+from rewriter.common import HELPER, OVERRUN, RewriterCase
+from support import LIB, MEMREWRITE
+
+USER = "#include <stdlib.h>\nvoid *make(void);\nint main(void) { free(make()); return 0; }\n"
+
+
+class Linking(RewriterCase):
+    def assert_caught(self, program, marker="release"):
+        result = self.call(program)
+        self.assert_error(result, "heap-overflow", self.dir / "bug.c", marker)
+        self.assert_note(result, "allocated", self.dir / "bug.c", "allocate")
+
+    def setUp(self):
+        super().setUp()
+        self.write("bug.c", OVERRUN)
+
+    def test_compilers_and_link_styles(self):
+        self.need("clang", "musl-gcc", "ccache")
+        self.write("inner.rsp", "'bug.c' -fno-tree-vrp")
+        self.write("outer.rsp", '-DTEXT="a b" @inner.rsp')
+        for command in (
+            "gcc -O2 -flto -s -Wl,--as-needed bug.c -lm",
+            "gcc -static -xc bug.c -lmcheck",
+            "gcc @outer.rsp",
+            "gcc -nodefaultlibs bug.c -lc -lgcc",
+            f"gcc bug.c {shlex.quote(str(LIB / 'libmemdebug.a'))}",
+            "clang -O1 -Werror -fvisibility=hidden bug.c",
+            "musl-gcc -static bug.c",
+            "ccache gcc bug.c",
+            f"{shlex.quote(str(MEMREWRITE))} --cc gcc bug.c",
+        ):
+            with self.subTest(command):
+                ccache = {"CCACHE_DIR": self.dir / "cache"}
+                self.assert_clean(self.launch(*shlex.split(command), "-o", "program", env=ccache))
+                self.assert_caught("./program")
+
+    def test_partial_links_assembly_and_cplusplus(self):
+        self.need("g++")
+        self.write("extra.cpp", "#include <string>\nstd::string text(100, 'x');\n")
+        self.launch("gcc", "-S", "bug.c")
+        self.launch("gcc", "-c", "bug.s", "extra.cpp")
+        self.launch("gcc", "-r", "bug.o", "extra.o", "-o", "both.o")
+        self.assertIn("malloc", self.runtime_calls("both.o"))
+        self.assert_caught(self.build("both.o", cc="g++"))
+
+    def test_built_in_options_work_from_either_step(self):
+        self.write("empty.c", "int unused;\n")
+        for asked in (["--validate"], ["--options", "guard=32", "--options=validate=on"]):
+            for step in ("bug.c", "empty.c", "link"):
+                with self.subTest(asked=asked, step=step):
+                    for source in ("bug.c", "empty.c"):
+                        self.rewrite(
+                            *(asked if step == source else []), "--cc", "gcc", "-c", source
+                        )
+                    program = self.build("bug.o", "empty.o", rewriter=asked * (step == "link"))
+                    self.assert_caught(program, "next call")
+        self.assert_caught(self.build("-DMEM_VALIDATE", "bug.c"), "next call")
+
+    def test_what_turns_rewriting_off(self):
+        self.write("lib/vendor.c", HELPER)
+        self.rewrite("--exclude", "lib/*", "--cc", "gcc", "-c", self.dir / "lib/vendor.c", "bug.c")
+        self.assertEqual(self.runtime_calls("vendor.o"), set())
+        self.assertIn("malloc", self.runtime_calls("bug.o"))
+        unlinked = self.call(MEMREWRITE, "--no-link-runtime", "--cc", "gcc", "bug.o")
+        self.assertIn("undefined reference to `memdebug_malloc'", unlinked.stderr)
+        self.succeed("gcc", "bug.c", "-o", "plain")
+        disabled = self.build("-DMEMDEBUG_DISABLE", "bug.c", rewriter=["--validate"])
+        self.assertEqual(disabled.read_bytes(), (self.dir / "plain").read_bytes())
+
+    def test_correct_shared_library_in_a_stock_program(self):
+        self.write("helper.c", HELPER)
+        self.write("user.c", USER)
+        self.launch("gcc", "-shared", "-fPIC", "-Wl,-z,defs", "helper.c", "-o", "libhelper.so")
+        self.succeed("gcc", "user.c", "./libhelper.so", "-o", "stock")
+        self.assert_clean(self.call("./stock"))
+        self.assert_clean(self.call(self.build("user.c", "./libhelper.so")))
+
+    def test_correct_mocks_made_with_wrap_still_see_calls(self):
+        self.write("helper.c", HELPER)
+        self.write(
+            "mock.c",
+            """
+            void *make(void);
+            void *__wrap_malloc(unsigned long size) { return 0; }
+            int main(void) { return make() != 0; }
+            """,
+        )
+        self.launch("gcc", "-c", "helper.c", "mock.c")
+        self.assert_clean(self.call(self.build("helper.o", "mock.o", "-Wl,--wrap=malloc")))
+
+    def test_links_without_a_c_library_get_no_runtime(self):
+        self.write("length.c", "unsigned long strlen(const char *s) { return *s != 0; }\n")
+        self.write(
+            "start.c", "#include <string.h>\nchar *s;\nvoid _start(void) { s += strlen(s); }\n"
+        )
+        self.rewrite("--validate", "--cc", "gcc", "-fno-stack-protector", "-c", "start.c")
+        self.assertIn("strlen", self.runtime_calls("start.o"))
+        program = self.build("-nostdlib", "-static", "start.o", "length.c")
+        self.assertNotIn("memdebug_validate_all", self.succeed("nm", program).stdout)
+
+    def test_the_installation_is_found_through_a_link_or_named(self):
+        (self.dir / "tool").symlink_to(MEMREWRITE)
+        self.succeed("./tool", "--cc", "gcc", "bug.c", "-o", "program")
+        self.assert_caught("./program")
+        cmake_directory = self.succeed("./tool", "--print-cmake-dir").stdout
+        self.assertEqual(cmake_directory, f"{LIB}/cmake/memdebug\n")
+        result = self.call("./tool", "--runtime-dir", "elsewhere", "--cc", "gcc", "bug.c")
+        self.assert_refused(result, "elsewhere/libmemdebug.a")
+
+    def test_pools_puts_the_stand_in_headers_first(self):
+        self.write("a.c", "#include <valgrind/memcheck.h>\n")
+        self.write("own/valgrind/memcheck.h", "\n")
+        listing = self.rewrite("--pools", "--cc", "gcc", "-Iown", "-M", "a.c").stdout
+        self.assertIn("memdebug/valgrind-compat/valgrind/memcheck.h", listing)
+
+    def test_sanitizers_that_replace_malloc_are_refused(self):
+        result = self.call(MEMREWRITE, "--cc", "gcc", "-fsanitize=undefined,address", "bug.c")
+        self.assert_refused(result, "-fsanitize=address cannot be combined")
+        self.launch("gcc", "-fsanitize=address,undefined", "-fno-sanitize=address", "-c", "bug.c")
