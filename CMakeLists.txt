@@ -16,16 +16,12 @@ if(NOT PROJECT_IS_TOP_LEVEL)
 endif()
 
 include(cmake/OptionalParts.cmake)
-if(EXISTS "${PROJECT_SOURCE_DIR}/runtime/CMakeLists.txt")
-  add_subdirectory(runtime)
-endif()
+add_subdirectory(runtime)
 memdebug_optional_part(REWRITER rewriter "memrewrite, which needs libclang")
 memdebug_optional_part(RUNNER runner "the memdebug command, which needs Jansson")
 memdebug_optional_part(TCL runtime/tcl "the Tcl package, which needs Tcl's headers")
 memdebug_record_tools()
-if(TARGET memdebug_static)
-  include(cmake/Install.cmake)
-endif()
+include(cmake/Install.cmake)
 
 include(CMakeDependentOption)
 cmake_dependent_option(BUILD_TESTING "Build the tests, which need cmocka and Python" ON

@@ -24,9 +24,6 @@ set(CMAKE_ARCHIVE_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib")
 file(CREATE_LINK "${PROJECT_SOURCE_DIR}/runtime/include" "${PROJECT_BINARY_DIR}/include" SYMBOLIC)
 
 # The keys of the runtime's options, against which target_enable_memdebug() checks its OPTIONS.
-if(NOT EXISTS "${PROJECT_SOURCE_DIR}/runtime/base/options.def")
-  return()
-endif()
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS runtime/base/options.def)
 file(STRINGS runtime/base/options.def option_keys REGEX "^[A-Z]+\\(")
 list(TRANSFORM option_keys REPLACE "^[A-Z]+\\(([a-z_]+),.*" "\\1")

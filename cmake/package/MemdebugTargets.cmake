@@ -27,11 +27,12 @@ function(_memdebug_import_runtime include_dir lib_dir lists_dir)
   endif()
 
   # An executable holds the whole runtime and exports it to its libraries and plugins. The flags
-  # are one item, so that CMake neither reorders nor repeats them.
+  # are one item, so that CMake neither reorders nor repeats them. Stack traces need the frame
+  # index, which a static link leaves out by default.
   set(archive "${lib_dir}/libmemdebug.a")
   string(JOIN " " embedded
          -Xlinker --whole-archive "\"${archive}\"" -Xlinker --no-whole-archive
-         -Xlinker "\"--dynamic-list=${lists_dir}/exports.list\"" -pthread)
+         -Xlinker "\"--dynamic-list=${lists_dir}/exports.list\"" -Xlinker --eh-frame-hdr -pthread)
   set(is_program "$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>")
   set_target_properties(memdebug::memdebug PROPERTIES
     INTERFACE_LINK_LIBRARIES

@@ -27,4 +27,5 @@ class Duktape(PairCase):
         main = TESTS / "packaged" / "run_script.c"
         self.build_pair("duktape", f"-I{engine.parent}", engine, main, "-lm")
         self.assertEqual(self.run_pair("duktape", SCRIPT), b"511 300 word<9> 2590\n")
-        self.assert_instrumented("duktape", "duktape.c", "1")
+        # The amalgamation keeps the names of its parts, in #line directives.
+        self.assert_instrumented("duktape", "duk_alloc_default.c", "1")
