@@ -203,6 +203,18 @@ strings command_select(const struct command *command, unsigned roles)
     return words;
 }
 
+const char *command_output(const struct command *command)
+{
+    const struct argument *output = command_find(command, "-o --output");
+    if (output)
+        return output->value;
+    EACH (argument, &command->arguments)
+        if (argument->role & ROLE_SOURCES && command_count(command, ROLE_STAGE))
+            return text_format("%s.%s", path_stem(argument->word),
+                               command_find(command, "-S --assemble") ? "s" : "o");
+    return "a.out";
+}
+
 const char *command_standard(const struct command *command)
 {
     const struct argument *chosen = command_find(command, "-std=* --std=* -ansi");

@@ -65,6 +65,9 @@ bool argument_is_for_clang(const struct argument *argument, const char *flag);
 /* The compiler, then every argument that has one of the roles. */
 strings command_select(const struct command *command, unsigned roles);
 
+/* The file that a command with one output writes. */
+const char *command_output(const struct command *command);
+
 /* The -std flag, spelt so that every supported libclang takes it. */
 const char *command_standard(const struct command *command);
 

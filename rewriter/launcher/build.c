@@ -11,6 +11,8 @@
 #include "util/files.h"
 
 #include <stdio.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 static bool links(const struct build *build)
 {
@@ -28,12 +30,11 @@ static strings front_end_command(const struct build *build)
 
 static strings witness_command(const struct build *build)
 {
-    const struct argument *output = command_find(&build->command, "-o --output");
     strings words = command_select(&build->command, ~(unsigned)(ROLE_OUTPUT | ROLE_DEPENDENCIES));
     /* The linker takes the lines in its messages from debug information. */
     if (!links(build))
         PUSH(&words, "-g0");
-    STRINGS_ADD(&words, "-o", scratch_path(output ? path_base(output->value) : "output"));
+    STRINGS_ADD(&words, "-o", scratch_path(path_base(command_output(&build->command))));
     return words;
 }
 
@@ -101,8 +102,6 @@ static bool probes_are_silent(const struct build *build, const units *changed)
     return true;
 }
 
-static const struct redirection unheard = {.output = "/dev/null", .errors = "/dev/null"};
-
 /* The plain build is known to succeed, so ours must too. */
 static int recover(const struct build *build)
 {
@@ -113,7 +112,7 @@ static int recover(const struct build *build)
     file_read(again.log, &log);
     warn("the rewritten code does not compile, so the original is compiled instead:\n%.2000s",
          buffer_text(&log));
-    return run_plain(build, unheard);
+    return run_plain(build, (struct redirection){.errors = "/dev/null"});
 }
 
 /* Side outputs such as -save-temps go where they always do, so here the two must take turns. */
@@ -121,6 +120,15 @@ static int build_in_turn(const struct build *build)
 {
     int status = run_plain(build, (struct redirection){.output = "/dev/null"});
     return status ? status : recover(build);
+}
+
+/* After a failure under -Werror, it would make the next build succeed. */
+static void remove_output(const struct build *build)
+{
+    const char *path = command_output(&build->command);
+    struct stat status;
+    if (!text_equal(path, "-") && lstat(path, &status) == 0 && S_ISREG(status.st_mode))
+        unlink(path);
 }
 
 static int build_beside_witness(const struct build *build, const units *changed, bool maybe_silent)
@@ -136,9 +144,8 @@ static int build_beside_witness(const struct build *build, const units *changed,
     int status = process_wait(witness ? witness : run_start(build, witness_command(build), heard));
     if (status == 0)
         return built ? 0 : recover(build);
-    /* No output may be left that the plain build would not have left. */
     if (built)
-        run_plain(build, unheard);
+        remove_output(build);
     return status;
 }
 

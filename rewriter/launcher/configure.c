@@ -12,13 +12,10 @@ static bool is_test_file(const char *path)
 
 bool configure_is_test(const struct command *command)
 {
-    EACH (argument, &command->arguments) {
+    EACH (argument, &command->arguments)
         if (argument->role & ROLE_SOURCES && is_test_file(argument->word))
             return true;
-        if (argument->role == ROLE_OUTPUT && is_test_file(argument->value))
-            return true;
-    }
-    return false;
+    return is_test_file(command_output(command));
 }
 
 bool configure_needs_runtime(const struct build *build)

@@ -5,6 +5,7 @@
 #include "core/sites.h"
 
 #include <memdebug/calls.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* Our constructors must not show in the program's coverage or profile. */
@@ -118,12 +119,23 @@ static void bracket_wrapper_call(struct rewriting *rewriting, const struct site 
     edit_after(&rewriting->edits, close, after);
 }
 
+static unsigned offset_of(const struct site *site)
+{
+    unsigned offset = 0;
+    clang.getFileLocation(clang.getCursorLocation(site->cursor), NULL, NULL, NULL, &offset);
+    return offset;
+}
+
+static int compare_sites(const void *left, const void *right)
+{
+    unsigned one = offset_of(left);
+    unsigned other = offset_of(right);
+    return (one > other) - (one < other);
+}
+
 static void rewrite_site(struct rewriting *rewriting, struct site *site)
 {
-    CXSourceLocation location = clang.getCursorLocation(site->cursor);
-    unsigned offset = 0;
-    clang.getFileLocation(location, NULL, NULL, NULL, &offset);
-    const struct token *name = tokens_at(rewriting->tokens, offset);
+    const struct token *name = tokens_at(rewriting->tokens, offset_of(site));
     if (!name || rewriting->accounted[name - rewriting->tokens->list.items])
         return;
     rewriting->accounted[name - rewriting->tokens->list.items] = true;
@@ -141,7 +153,7 @@ static void rewrite_site(struct rewriting *rewriting, struct site *site)
         buffer_printf(&rewriting->registered, "{%s}, ", describe(rewriting, site));
     if (site->mistake && !command_find(rewriting->job->command, "-w")) {
         unsigned line = 0;
-        const char *file = libclang_place(location, &line);
+        const char *file = libclang_place(clang.getCursorLocation(site->cursor), &line);
         tell_at(file, line, "warning", site->mistake);
     }
 }
@@ -199,6 +211,8 @@ static bool rewrite_calls(struct rewriting *rewriting)
     struct sites sites = sites_find(unit, (struct site_rules){true, true, job->named_wrappers});
     detect_fortification(rewriting);
     rewriting->accounted = nested_function_uses(rewriting->tokens);
+    if (sites.list.count)
+        qsort(sites.list.items, sites.list.count, sizeof(struct site), compare_sites);
     EACH (site, &sites.list)
         rewrite_site(rewriting, site);
     tell_hidden_calls(rewriting, unit, unit_name);

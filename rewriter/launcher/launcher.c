@@ -67,8 +67,7 @@ static bool makes_code(const struct command *command)
 /* The compiler refuses this, but only if it is given the source's own name. */
 static bool overwrites_source(const struct command *command)
 {
-    const struct argument *output = command_find(command, "-o --output");
-    const char *target = output ? path_real(output->value) : NULL;
+    const char *target = path_real(command_output(command));
     EACH (argument, &command->arguments) {
         const char *source = argument->role == ROLE_C_SOURCE ? path_real(argument->word) : NULL;
         if (target && source && text_equal(target, source))

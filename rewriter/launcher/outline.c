@@ -163,7 +163,7 @@ static void read_braces(struct reader *reader, const struct token *open, const s
 static void read_token(struct reader *reader, const struct token *token)
 {
     struct declaration *current = &reader->current;
-    if (token->kind == ';') {
+    if (token->kind == ';' || token->kind == ',') {
         end_declaration(reader);
     } else if (token->kind == '=') {
         current->has_initialiser = true;

@@ -44,9 +44,7 @@ static void note_file(CXFile file, CXSourceLocation *includers, unsigned depth, 
     const char *name = libclang_text(clang.getFileName(file));
     while (depth > 0 && text_starts(name, "./"))
         name += 2;
-    PUSH(&observer->found, {.kind = FACT_FILE,
-                            .path = path,
-                            .detail = observer->input->directory ? input_short_name(path) : name});
+    PUSH(&observer->found, {.kind = FACT_FILE, .path = path, .detail = name});
 }
 
 /* Uses of a project's own macro called malloc are no sites, and no oversights either. */

@@ -95,7 +95,9 @@ static void take_fact(struct assembly *assembly, const struct fact *fact)
         return;
     }
     if (fact->kind == FACT_FILE) {
-        adopt(assembly, fact->path, fact->detail);
+        /* A database's compilers run elsewhere, so their names for files mean nothing here. */
+        bool from_database = assembly->options->build_directory != NULL;
+        adopt(assembly, fact->path, from_database ? input_short_name(fact->path) : fact->detail);
         return;
     }
     struct file *file = file_at(assembly, fact->path, input_short_name(fact->path));

@@ -36,7 +36,7 @@ RELEASES = [
     "table.free(@)", "(*free)(@)", "steps ? free(@) : xfree(@)",
 ]  # fmt: skip
 FILLS = [
-    'strcpy(@, "ab")', 'snprintf(@, step(9), "%u", steps)', 'memcpy(@, "abcdef", step(7))',
+    'strcpy(@, "ab")', 'snprintf(@, step(9), "%u", 12345u)', 'memcpy(@, "abcdef", step(7))',
     'strcat(strcpy(@, "x"), record->name)', 'sprintf(@, "%d", (int)strlen(record->name))',
     '((char *)memset(@, 65, step(5)))[5] = 0', 'strcpy(@, strncpy(record[step(0)].name, "n", 12))',
 ]  # fmt: skip

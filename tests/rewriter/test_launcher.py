@@ -148,7 +148,7 @@ class SameAsPlain(RewriterCase):
             for launcher in ([], [MEMREWRITE, "--validate", "--cc"]):
                 self.succeed(*launcher, cc, "-g3", "-c", "src/a.c")
                 table = self.succeed("readelf", "--debug-dump=decodedline", "a.o").stdout
-                tables.append(set(re.findall(r"(?m)^(\S+) +([1-9]\d*) +0", table)))
+                tables.append(set(re.findall(r"(?m)^(?:src/)?(\S+) +([1-9]\d*) +0", table)))
             self.assertEqual(tables[1], tables[0])
             self.assertIn(("a.c", "5"), tables[1])
             self.assertNotIn(b"memrewrite-", (self.dir / "a.o").read_bytes())
