@@ -103,3 +103,5 @@ target_link_options(memdebug_shared PRIVATE "LINKER:-z,nodelete" "LINKER:-z,now"
 
 # What an executable that holds the runtime must export to its libraries and plugins.
 configure_file(exports.list "${PROJECT_BINARY_DIR}/lib/memdebug/exports.list" COPYONLY)
+
+add_subdirectory(compat)

@@ -5,6 +5,7 @@
 #include "api/fork.h"
 #include "api/host.h"
 #include "api/settings.h"
+#include "compat/start.h"
 #include "os/imports.h"
 #include "os/modules.h"
 #include "os/process.h"
@@ -51,6 +52,7 @@ static void settle(void)
         mdbg_prepare_for_forks();
     }
     mdbg_settings_from_environment();
+    mdbg_compat_start();
     if (mdbg_has_sanitizer())
         mdbg_say_why_nothing_is_checked();
     if (mdbg_is_guest && !mdbg_host_redirect())

@@ -79,3 +79,25 @@ int mdbg_list_live_blocks(int descriptor)
     mdbg_array_free(&collection.blocks);
     return error < 0 ? error : 0;
 }
+
+static void add_total(struct text *text, const char *label, int64_t value)
+{
+    enum {
+        LABEL_WIDTH = 25
+    };
+    int padding = LABEL_WIDTH - (int)mdbg_slice(label).length;
+    mdbg_text_add(text, "%s%*s %10ld\n", label, padding, "", value);
+}
+
+void mdbg_add_totals(struct text *text)
+{
+    mdbg_heap_lock();
+    struct tally totals = mdbg_heap_totals();
+    mdbg_heap_unlock();
+    add_total(text, "total mallocs", totals.allocations);
+    add_total(text, "total frees", totals.frees);
+    add_total(text, "current packets allocated", totals.allocations - totals.frees);
+    add_total(text, "current bytes allocated", totals.bytes);
+    add_total(text, "maximum packets allocated", totals.peak_blocks);
+    add_total(text, "maximum bytes allocated", totals.peak_bytes);
+}

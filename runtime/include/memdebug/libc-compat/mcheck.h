@@ -1,0 +1,2 @@
+/* With -idirafter and this directory, <mcheck.h> exists on every C library. */
+#include "../mcheck.h"
