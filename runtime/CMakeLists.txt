@@ -19,6 +19,7 @@ add_library(memdebug_objects OBJECT
   api/malloc.c
   api/malloc_tuning.c
   api/observers.c
+  api/pools.c
   api/profile.c
   api/release.c
   api/resize.c
@@ -28,9 +29,13 @@ add_library(memdebug_objects OBJECT
   api/validation.c
   api/watch.c
   api/wrappers.c
+  base/intervals.c
   base/options.c
   base/sort.c
   base/text.c
+  check/chunks.c
+  check/closed.c
+  check/grounds.c
   check/guards.c
   check/leaks.c
   check/pointers.c
@@ -41,6 +46,7 @@ add_library(memdebug_objects OBJECT
   heap/intern.c
   heap/layout.c
   heap/page_map.c
+  heap/pools.c
   heap/quarantine.c
   heap/records.c
   heap/singles.c
@@ -54,6 +60,7 @@ add_library(memdebug_objects OBJECT
   os/frame_info.c
   os/imports.c
   os/lock.c
+  os/mappings.c
   os/memory.c
   os/modules.c
   os/process.c

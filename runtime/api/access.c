@@ -35,11 +35,13 @@ static void excuse_damage(struct access access)
 void mdbg_raise_access(struct call call, struct access access)
 {
     struct finding finding;
-    mdbg_diagnose_access(access, &finding);
+    access.function = call.function;
+    mdbg_explain_access(access, &finding);
     if (finding.fault == FAULT_NONE)
         return;
     raise_once(&call, &finding);
-    excuse_damage(access);
+    if (finding.block.series < SERIES_CHUNK)
+        excuse_damage(access);
 }
 
 void mdbg_raise_past_array(struct call call, size_t length, size_t room)

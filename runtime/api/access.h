@@ -3,6 +3,7 @@
 #define MDBG_API_ACCESS_H
 
 #include "api/call.h"
+#include "api/pools.h"
 #include "check/pointers.h"
 
 #include <string.h>
@@ -15,7 +16,8 @@ void mdbg_raise_overlap(struct call call, uintptr_t destination, uintptr_t sourc
 
 ALWAYS_INLINE size_t usable_bytes(const void *pointer)
 {
-    return room_at((uintptr_t)pointer);
+    size_t room = room_at((uintptr_t)pointer);
+    return UNLIKELY(mdbg_pools_in_use) ? mdbg_room_in_pools((uintptr_t)pointer, room) : room;
 }
 
 ALWAYS_INLINE void check_access(const struct call *call, const void *pointer, size_t length,
@@ -51,7 +53,11 @@ ALWAYS_INLINE size_t length_within(const void *string, size_t most, size_t width
 {
     if (most == SIZE_MAX)
         return width == 1 ? strlen(string) : wcslen(string);
-    return width == 1 ? strnlen(string, most) : wcsnlen(string, most);
+    /* Not strnlen, which a program may have defined by way of a rewritten strlen. */
+    const char *end = width == 1
+                          ? memchr(string, 0, most)
+                          : (const void *)wmemchr(string, 0, min_size(most, PTRDIFF_MAX / width));
+    return end ? (size_t)(end - (const char *)string) / width : most;
 }
 
 /* strnlen, or wcsnlen if the width of a character is not 1. */

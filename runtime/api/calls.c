@@ -1,8 +1,10 @@
 /* The rewritten calls of <memdebug/calls.h> that allocate and free plain blocks. */
+#include "api/host.h"
 #include "api/resize.h"
 #include "os/memory.h"
 
 #include <memdebug/calls.h>
+#include <stdlib.h>
 
 void *memdebug_malloc(const char *file, int line, size_t size)
 {
@@ -21,6 +23,8 @@ void *memdebug_realloc(const char *file, int line, void *old, size_t size)
 
 void *memdebug_reallocarray(const char *file, int line, void *old, size_t count, size_t size)
 {
+    if (mdbg_program_defines[STAND_IN_REALLOCARRAY])
+        return reallocarray(old, count, size);
     return resize(OWN_CALL(file, line, "reallocarray"), old, array_size(count, size));
 }
 
@@ -31,12 +35,16 @@ void memdebug_free(const char *file, int line, void *pointer)
 
 void *memdebug_aligned_alloc(const char *file, int line, size_t alignment, size_t size)
 {
+    if (mdbg_program_defines[STAND_IN_ALIGNED_ALLOC])
+        return aligned_alloc(alignment, size);
     return mdbg_aligned_alloc(OWN_CALL(file, line, "aligned_alloc"), alignment, size);
 }
 
 int memdebug_posix_memalign(const char *file, int line, void **result, size_t alignment,
                             size_t size)
 {
+    if (mdbg_program_defines[STAND_IN_POSIX_MEMALIGN])
+        return posix_memalign(result, alignment, size);
     return mdbg_posix_memalign(OWN_CALL(file, line, "posix_memalign"), result, alignment, size);
 }
 

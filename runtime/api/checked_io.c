@@ -90,8 +90,10 @@ size_t memdebug_fread(const char *file, int line, size_t room, void *to, size_t 
 char *memdebug_fgets(const char *file, int line, size_t room, char *to, int size, void *stream)
 {
     struct landing landing = prepare(room, to, size < 0 ? 0 : (size_t)size);
+    /* NOLINTBEGIN(clang-analyzer-unix.StdCLibraryFunctions): a bad size is libc's to judge. */
     if (landing.buffer == to)
         return fgets(to, size, stream);
+    /* NOLINTEND(clang-analyzer-unix.StdCLibraryFunctions) */
     /* The line may hold zeros, so its terminator is known as the last zero in the buffer. */
     memset(landing.buffer, 1, landing.size);
     char *text = fgets(landing.buffer, (int)landing.size, stream);

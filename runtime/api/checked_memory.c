@@ -24,7 +24,7 @@ void *memdebug_memcpy(const char *file, int line, size_t room, void *to, const v
                       size_t length)
 {
     check_copy(&OWN_CALL(file, line, "memcpy"), room, to, from, length);
-    return memmove(to, from, length);
+    return memcpy(to, from, length);
 }
 
 void *memdebug_memmove(const char *file, int line, size_t room, void *to, const void *from,

@@ -1,16 +1,27 @@
 /* The sprintf family of <memdebug/checked.h>. */
 #include "api/access.h"
 #include "api/formats.h"
+#include "api/host.h"
 
 #include <memdebug/checked.h>
 #include <stdio.h>
 
 /* `most` is SIZE_MAX for sprintf. */
+__attribute__((format(printf, 3, 0))) static int
+print_unchecked(char *to, size_t most, const char *format, va_list arguments)
+{
+    return most == SIZE_MAX ? vsprintf(to, format, arguments)
+                            : vsnprintf(to, most, format, arguments);
+}
+
 __attribute__((format(printf, 5, 0))) static int print(const struct call *call, size_t room,
                                                        char *to, size_t most, const char *format,
                                                        va_list arguments)
 {
     char start[FORMAT_BUFFER_BYTES];
+    /* Its formats may be others than libc's. */
+    if (mdbg_program_defines[STAND_IN_VSNPRINTF])
+        return print_unchecked(to, most, format, arguments);
     /* Of the destination, only the first byte is sure to be written. */
     mdbg_check_format(call, format, arguments,
                       (struct range){(uintptr_t)to, (uintptr_t)to + (most > 0)});
@@ -26,8 +37,7 @@ __attribute__((format(printf, 5, 0))) static int print(const struct call *call, 
             return length;
         }
     }
-    return most == SIZE_MAX ? vsprintf(to, format, arguments)
-                            : vsnprintf(to, most, format, arguments);
+    return print_unchecked(to, most, format, arguments);
 }
 
 int memdebug_vsprintf(const char *file, int line, size_t room, char *to, const char *format,

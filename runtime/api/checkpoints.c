@@ -19,7 +19,8 @@ static size_t report_and_advance(uint32_t site)
     struct array groups = {0};
     int saved_errno = errno;
     bool was_busy = heap_hold();
-    bool complete = mdbg_group_live_blocks((struct range){checkpoint, UINT64_MAX}, true, &groups);
+    bool complete =
+        mdbg_group_live_blocks((struct first_numbers){checkpoint, NO_CHUNKS}, true, &groups);
     checkpoint = mdbg_heap_watermark();
     heap_release(true);
     if (!complete)

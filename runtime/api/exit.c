@@ -5,6 +5,7 @@
 #include "api/validation.h"
 #include "base/options.h"
 #include "check/leaks.h"
+#include "heap/pools.h"
 #include "os/process.h"
 #include "report/listing.h"
 #include "report/output.h"
@@ -25,13 +26,13 @@ static void list_live_blocks(void)
 
 static bool group_leaks(bool reachable_too, struct array *groups)
 {
-    return mdbg_group_live_blocks((struct range){mdbg_first_block_of_process(), UINT64_MAX},
-                                  reachable_too, groups);
+    return mdbg_group_live_blocks(mdbg_first_numbers_of_process(), reachable_too, groups);
 }
 
 static enum leak_search find_leaks(const struct registers *registers, struct array *groups)
 {
     enum leak_search outcome = LEAK_SEARCH_DONE;
+    lock_take(&mdbg_pool_lock);
     mdbg_heap_lock();
     bool complete = group_leaks(true, groups);
     /* Most clean programs need no search, and their threads need not be stopped. */
@@ -40,6 +41,7 @@ static enum leak_search find_leaks(const struct registers *registers, struct arr
         complete = group_leaks(false, groups);
     }
     mdbg_heap_unlock();
+    lock_release(&mdbg_pool_lock);
     return complete ? outcome : LEAK_SEARCH_NO_MEMORY;
 }
 
@@ -55,10 +57,12 @@ static enum leak_search drop_excused_leaks(struct array *groups)
     }
     if (!any)
         return LEAK_SEARCH_DONE;
+    lock_take(&mdbg_pool_lock);
     mdbg_heap_lock();
     enum leak_search outcome = mdbg_mark_from_excused_sites();
     bool complete = group_leaks(false, groups);
     mdbg_heap_unlock();
+    lock_release(&mdbg_pool_lock);
     return complete ? outcome : LEAK_SEARCH_NO_MEMORY;
 }
 

@@ -4,16 +4,18 @@
 #include "api/profile.h"
 #include "check/written_pages.h"
 #include "heap/intern.h"
+#include "heap/pools.h"
 #include "os/process.h"
 #include "os/standard_error.h"
 #include "report/output.h"
 #include "report/report.h"
 
-static uint64_t first_block;
+static struct first_numbers first_of_process;
 
 static void before(void)
 {
     lock_take(&mdbg_report_lock);
+    lock_take(&mdbg_pool_lock);
     mdbg_heap_lock();
     lock_take(&mdbg_intern_lock);
 }
@@ -22,6 +24,7 @@ static void in_parent(void)
 {
     lock_release(&mdbg_intern_lock);
     mdbg_heap_unlock();
+    lock_release(&mdbg_pool_lock);
     lock_release(&mdbg_report_lock);
 }
 
@@ -29,8 +32,9 @@ static void in_child(void)
 {
     lock_reset(&mdbg_intern_lock);
     mdbg_heap_unlock_in_child();
+    lock_reset(&mdbg_pool_lock);
     lock_reset(&mdbg_report_lock);
-    first_block = mdbg_heap_watermark();
+    first_of_process = (struct first_numbers){mdbg_heap_watermark(), mdbg_chunk_watermark()};
     mdbg_written_pages_after_fork();
     mdbg_standard_error_after_fork();
     mdbg_forget_findings();
@@ -43,7 +47,7 @@ void mdbg_prepare_for_forks(void)
     mdbg_on_fork(before, in_parent, in_child);
 }
 
-uint64_t mdbg_first_block_of_process(void)
+struct first_numbers mdbg_first_numbers_of_process(void)
 {
-    return first_block;
+    return first_of_process;
 }

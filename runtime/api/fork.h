@@ -2,11 +2,11 @@
 #ifndef MDBG_API_FORK_H
 #define MDBG_API_FORK_H
 
-#include "base/compiler.h"
+#include "check/leaks.h"
 
 void mdbg_prepare_for_forks(void);
 
 /* Blocks with lower numbers are the parent process's concern. */
-uint64_t mdbg_first_block_of_process(void);
+struct first_numbers mdbg_first_numbers_of_process(void);
 
 #endif

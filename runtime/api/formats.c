@@ -1,8 +1,7 @@
 #include "api/formats.h"
 
 #include "api/access.h"
-
-#include <stdio.h>
+#include "base/text.h"
 
 struct conversion {
     size_t precision; /* SIZE_MAX if there is none */
@@ -107,7 +106,7 @@ int mdbg_format_ahead(char *buffer, const char *format, va_list arguments)
 {
     va_list copy;
     va_copy(copy, arguments);
-    int length = vsnprintf(buffer, FORMAT_BUFFER_BYTES, format, copy);
+    int length = mdbg_format(buffer, FORMAT_BUFFER_BYTES, format, copy);
     va_end(copy);
     return length;
 }

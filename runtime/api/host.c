@@ -12,6 +12,7 @@ extern void thread_sanitizer_start(void) __asm__("__tsan_init") WEAK;
 extern void memory_sanitizer_start(void) __asm__("__msan_init") WEAK;
 
 bool mdbg_is_guest;
+bool mdbg_program_defines[STAND_IN_COUNT];
 
 /* A static program with an allocator of its own may lack some of these. */
 static struct {
@@ -44,6 +45,26 @@ static void *find_other(struct survey *survey, const char *name, void *linked, v
 #define FIND_OTHER(survey, name)                                                                   \
     find_other(survey, #name, (void *)(name), (void *)mdbg_##name##_for_libraries)
 
+static void find_stand_ins(void)
+{
+    static const struct {
+        const char *name;
+        const void *ours;
+    } functions[] = {
+        [STAND_IN_ALIGNED_ALLOC] = {"aligned_alloc", (void *)mdbg_aligned_alloc_for_libraries},
+        [STAND_IN_GETLINE] = {"getline", NULL},
+        [STAND_IN_POSIX_MEMALIGN] = {"posix_memalign", (void *)mdbg_posix_memalign_for_libraries},
+        [STAND_IN_REALLOCARRAY] = {"reallocarray", NULL},
+        [STAND_IN_STRDUP] = {"strdup", NULL},
+        [STAND_IN_STRNDUP] = {"strndup", NULL},
+        [STAND_IN_VASPRINTF] = {"vasprintf", NULL},
+        [STAND_IN_VSNPRINTF] = {"vsnprintf", NULL},
+        [STAND_IN_WCSDUP] = {"wcsdup", NULL}};
+    for (size_t i = 0; i < STAND_IN_COUNT; i++)
+        mdbg_program_defines[i] =
+            mdbg_find_definition(functions[i].name, functions[i].ours).in_program;
+}
+
 bool mdbg_has_sanitizer(void)
 {
     return address_sanitizer_start || thread_sanitizer_start || memory_sanitizer_start;
@@ -59,6 +80,7 @@ const char *mdbg_host_discover(void)
     host.release = FIND_OTHER(&survey, free);
     host.allocate_aligned = FIND_OTHER(&ignored, memalign);
     host.usable_size = FIND_OTHER(&ignored, malloc_usable_size);
+    find_stand_ins();
     if (mdbg_has_sanitizer())
         return "the program was also built with a sanitizer, which has the heap";
     if (mdbg_module_loaded("vgpreload_memcheck*") || mdbg_module_loaded("vgpreload_massif*") ||

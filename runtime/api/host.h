@@ -16,6 +16,23 @@ extern HIDDEN bool mdbg_is_guest;
 /* Decides the role. Returns NULL, or the reason for passing through. */
 const char *mdbg_host_discover(void);
 
+/* Functions that we carry out by other means. If the program defines one, as a test's mock does,
+ * the rewritten calls go to that instead. */
+enum stand_in {
+    STAND_IN_ALIGNED_ALLOC,
+    STAND_IN_GETLINE,
+    STAND_IN_POSIX_MEMALIGN,
+    STAND_IN_REALLOCARRAY,
+    STAND_IN_STRDUP,
+    STAND_IN_STRNDUP,
+    STAND_IN_VASPRINTF,
+    STAND_IN_VSNPRINTF,
+    STAND_IN_WCSDUP,
+    STAND_IN_COUNT
+};
+
+extern HIDDEN bool mdbg_program_defines[STAND_IN_COUNT];
+
 bool mdbg_has_sanitizer(void);
 
 /* Makes a guest's blocks safe to hand to the host. */

@@ -42,6 +42,16 @@ void *mdbg_memalign_for_libraries(size_t alignment, size_t size)
     return mdbg_memalign(LIBRARY_CALL("memalign"), alignment, size);
 }
 
+void *mdbg_aligned_alloc_for_libraries(size_t alignment, size_t size)
+{
+    return mdbg_aligned_alloc(LIBRARY_CALL("aligned_alloc"), alignment, size);
+}
+
+int mdbg_posix_memalign_for_libraries(void **result, size_t alignment, size_t size)
+{
+    return mdbg_posix_memalign(LIBRARY_CALL("posix_memalign"), result, alignment, size);
+}
+
 /* The size asked for, since every other byte of the slot is a guard. */
 size_t mdbg_malloc_usable_size_for_libraries(void *pointer)
 {
@@ -61,17 +71,9 @@ void *calloc(size_t, size_t) STANDS_FOR(calloc);
 void *realloc(void *, size_t) STANDS_FOR(realloc);
 void free(void *) STANDS_FOR(free);
 void *memalign(size_t, size_t) STANDS_FOR(memalign);
+void *aligned_alloc(size_t, size_t) STANDS_FOR(aligned_alloc);
+int posix_memalign(void **, size_t, size_t) STANDS_FOR(posix_memalign);
 size_t malloc_usable_size(void *) STANDS_FOR(malloc_usable_size);
-
-WEAK void *aligned_alloc(size_t alignment, size_t size)
-{
-    return mdbg_aligned_alloc(LIBRARY_CALL("aligned_alloc"), alignment, size);
-}
-
-WEAK int posix_memalign(void **result, size_t alignment, size_t size)
-{
-    return mdbg_posix_memalign(LIBRARY_CALL("posix_memalign"), result, alignment, size);
-}
 
 WEAK void *valloc(size_t size)
 {

@@ -10,6 +10,8 @@ HIDDEN void *mdbg_calloc_for_libraries(size_t count, size_t size);
 HIDDEN void *mdbg_realloc_for_libraries(void *old, size_t size);
 HIDDEN void mdbg_free_for_libraries(void *pointer);
 HIDDEN void *mdbg_memalign_for_libraries(size_t alignment, size_t size);
+HIDDEN void *mdbg_aligned_alloc_for_libraries(size_t alignment, size_t size);
+HIDDEN int mdbg_posix_memalign_for_libraries(void **result, size_t alignment, size_t size);
 HIDDEN size_t mdbg_malloc_usable_size_for_libraries(void *pointer);
 
 #endif

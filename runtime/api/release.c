@@ -3,6 +3,7 @@
 #include "api/errors.h"
 #include "api/host.h"
 #include "api/observers.h"
+#include "api/pools.h"
 #include "api/watch.h"
 #include "check/pointers.h"
 #include "heap/singles.h"
@@ -70,6 +71,8 @@ bool mdbg_vet_block(const struct call *call, uintptr_t address, struct slot *slo
     }
     if (!mdbg_block_intact(*slot))
         mdbg_raise_damage_at(call, address);
+    if (slot->block->status & BLOCK_HOLDS_CHUNKS)
+        mdbg_pools_lose_memory(call, extent_of(*slot).whole);
     return true;
 }
 

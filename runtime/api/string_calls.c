@@ -3,6 +3,7 @@
 #include "api/allocate.h"
 #include "api/faults.h"
 #include "api/formats.h"
+#include "api/host.h"
 #include "os/process.h"
 
 #include <errno.h>
@@ -21,18 +22,24 @@ static char *copy_string(const struct call *call, const char *string, size_t len
 
 char *memdebug_strdup(const char *file, int line, const char *string)
 {
+    if (mdbg_program_defines[STAND_IN_STRDUP])
+        return strdup(string);
     struct call call = OWN_CALL(file, line, "strdup");
     return copy_string(&call, string, checked_length(&call, string, SIZE_MAX, 1));
 }
 
 char *memdebug_strndup(const char *file, int line, const char *string, size_t most)
 {
+    if (mdbg_program_defines[STAND_IN_STRNDUP])
+        return strndup(string, most);
     struct call call = OWN_CALL(file, line, "strndup");
     return copy_string(&call, string, checked_length(&call, string, most, 1));
 }
 
 wchar_t *memdebug_wcsdup(const char *file, int line, const wchar_t *string)
 {
+    if (mdbg_program_defines[STAND_IN_WCSDUP])
+        return wcsdup(string);
     struct call call = OWN_CALL(file, line, "wcsdup");
     size_t size = (checked_length(&call, string, SIZE_MAX, sizeof *string) + 1) * sizeof *string;
     wchar_t *copy = mdbg_allocate(call, (struct request){.size = size});
@@ -43,6 +50,8 @@ __attribute__((format(printf, 3, 0))) static int
 print_to_new_block(const struct call *call, char **result, const char *format, va_list arguments)
 {
     char start[FORMAT_BUFFER_BYTES];
+    if (mdbg_program_defines[STAND_IN_VASPRINTF])
+        return vasprintf(result, format, arguments);
     mdbg_check_format(call, format, arguments, (struct range){0, 0});
     int length = mdbg_format_ahead(start, format, arguments);
     if (length < 0)
@@ -53,7 +62,7 @@ print_to_new_block(const struct call *call, char **result, const char *format, v
     if ((size_t)length < sizeof start)
         memcpy(text, start, (size_t)length + 1);
     else
-        length = vsnprintf(text, (size_t)length + 1, format, arguments);
+        length = mdbg_format(text, (size_t)length + 1, format, arguments);
     *result = text;
     return length;
 }
@@ -81,7 +90,11 @@ static ptrdiff_t read_up_to(struct call call, char **text, size_t *capacity, int
         GLIBC_FIRST_CAPACITY = 120
     };
     struct slot slot;
-    if (!text || !capacity || !mdbg_call_begin(&call, !*text))
+    if (!text || !capacity) {
+        errno = EINVAL;
+        return -1;
+    }
+    if (!mdbg_call_begin(&call, !*text))
         return getdelim(text, capacity, delimiter, stream);
     if (!*text && fault_strikes(&call, GLIBC_FIRST_CAPACITY)) {
         mdbg_allocation_failed(&call, GLIBC_FIRST_CAPACITY);
@@ -101,6 +114,8 @@ static ptrdiff_t read_up_to(struct call call, char **text, size_t *capacity, int
 
 ptrdiff_t memdebug_getline(const char *file, int line, char **text, size_t *capacity, void *stream)
 {
+    if (mdbg_program_defines[STAND_IN_GETLINE])
+        return getline(text, capacity, stream);
     return read_up_to(OWN_CALL(file, line, "getline"), text, capacity, '\n', stream);
 }
 

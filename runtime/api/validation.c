@@ -1,6 +1,7 @@
 #include "api/validation.h"
 
 #include "api/errors.h"
+#include "api/pools.h"
 #include "base/options.h"
 #include "check/validate.h"
 #include "report/output.h"
@@ -28,7 +29,7 @@ size_t mdbg_validate_now(const struct call *call, int engine)
     if (count > 0)
         mdbg_raise_all(call, (struct finding *)validation.findings.items, count);
     mdbg_array_free(&validation.findings);
-    return count;
+    return count + (mdbg_pools_in_use ? mdbg_validate_pools(call) : 0);
 }
 
 static bool has_started(const struct call *call, bool allocates)

@@ -1,10 +1,11 @@
 #include "api/watch.h"
 
 #include "api/crashes.h"
+#include "api/pools.h"
 #include "base/options.h"
-#include "check/guards.h"
 #include "check/pointers.h"
 #include "os/watchpoint.h"
+#include "report/wording.h"
 
 #include <signal.h>
 #include <string.h>
@@ -15,14 +16,14 @@ static struct {
     ptrdiff_t offset;
     uintptr_t inverted_address; /* so that the leak scan does not take it for a pointer */
     bool has_hardware;
+    bool suspended; /* by a write that was allowed */
 } watch;
 
 static bool read_setting(const char *setting)
 {
     uint64_t distance = 0;
-    watch.series = SERIES_OWN;
-    if (*setting == 'L' || *setting == 'C')
-        watch.series = *setting++ == 'L' ? SERIES_LIBRARY : SERIES_CHUNK;
+    watch.series = mdbg_series_of_prefix(*setting);
+    setting += watch.series != SERIES_OWN;
     size_t digits = strcspn(setting, "+-");
     const char *sign = setting + digits;
     if (!mdbg_slice_number((struct slice){setting, digits}, 10, &watch.number) ||
@@ -69,27 +70,32 @@ void mdbg_watch_with_fence(struct arena *arena, struct request *request, size_t 
 
 void mdbg_watch_block(struct block_facts block)
 {
-    uintptr_t address = block.address + (uintptr_t)watch.offset;
-    bool in_use = !block.freed && (size_t)watch.offset < block.size;
-    if (watch.has_hardware && mdbg_is_watched(block.series, block.number) && !in_use) {
-        watch.inverted_address = ~address;
-        mdbg_watchpoint_set(address);
-    }
+    bool in_use = !block.freed && block.series != SERIES_RANGE && (size_t)watch.offset < block.size;
+    bool due = mdbg_is_watched(block.series, block.number) && !in_use;
+    if (!watch.has_hardware ||
+        !(__atomic_exchange_n(&watch.suspended, false, __ATOMIC_RELAXED) || due))
+        return;
+    if (due)
+        watch.inverted_address = ~(block.address + (uintptr_t)watch.offset);
+    mdbg_watchpoint_set(~watch.inverted_address);
 }
 
 bool mdbg_watch_explain_hit(struct finding *finding)
 {
     struct access access = {.address = ~watch.inverted_address, .kind = ACCESS_WRITE};
     struct slot slot;
-    /* A watchpoint that traps before the write would trap again, so it is set again by the free. */
+    /* Where it traps before the write, it would trap again. */
     mdbg_watchpoint_clear();
-    if (mdbg_busy)
+    finding->fault = FAULT_NONE;
+    if (!mdbg_busy)
+        mdbg_explain_access(access, finding);
+    /* An allocator may open a chunk's bytes, write, and close them again. A block's stay closed. */
+    watch.suspended = finding->fault == FAULT_NONE && (mdbg_busy || watch.series >= SERIES_CHUNK);
+    if (finding->fault == FAULT_NONE || finding->block.series >= SERIES_CHUNK)
+        return finding->fault != FAULT_NONE;
+    if (!mdbg_is_watched(finding->block.series, finding->block.number) ||
+        !slot_at(access.address, &slot))
         return false;
-    mdbg_diagnose_access(access, finding);
-    if (finding->fault == FAULT_NONE ||
-        !mdbg_is_watched(finding->block.series, finding->block.number))
-        return false;
-    if (slot_at(access.address, &slot))
-        slot.block->status |= BLOCK_REPORTED;
+    slot.block->status |= BLOCK_REPORTED;
     return true;
 }

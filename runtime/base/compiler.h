@@ -57,6 +57,17 @@ struct range {
     uintptr_t end;
 };
 
+/* Cut short at the end of the address space. */
+static inline struct range range_from(uintptr_t start, size_t length)
+{
+    return (struct range){start, start + min_size(length, UINTPTR_MAX - start)};
+}
+
+static inline size_t length_of(struct range range)
+{
+    return range.end - range.start;
+}
+
 static inline bool range_holds(struct range range, uintptr_t address)
 {
     return address - range.start < range.end - range.start;

@@ -9,10 +9,20 @@ struct text mdbg_text_in(char *buffer, size_t capacity)
     return (struct text){buffer, 0, capacity};
 }
 
+/* A name that no program can have taken for a vsnprintf of its own. */
+extern int glibc_format(char *, size_t, int, size_t, const char *,
+                        va_list) __asm__("__vsnprintf_chk") WEAK;
+
+int mdbg_format(char *buffer, size_t size, const char *format, va_list arguments)
+{
+    return glibc_format ? glibc_format(buffer, size, 0, size, format, arguments)
+                        : vsnprintf(buffer, size, format, arguments);
+}
+
 void mdbg_text_add_list(struct text *text, const char *format, va_list arguments)
 {
     size_t room = text->capacity - text->length;
-    int wanted = vsnprintf(text->data + text->length, room, format, arguments);
+    int wanted = mdbg_format(text->data + text->length, room, format, arguments);
     if (wanted > 0)
         text->length += min_size((size_t)wanted, room - 1);
 }

@@ -21,6 +21,10 @@ struct slice {
     size_t length;
 };
 
+/* libc's vsnprintf. */
+int mdbg_format(char *buffer, size_t size, const char *format, va_list arguments)
+    __attribute__((format(printf, 3, 0)));
+
 struct text mdbg_text_in(char *buffer, size_t capacity);
 void mdbg_text_add(struct text *text, const char *format, ...) PRINTF_LIKE(2);
 void mdbg_text_add_list(struct text *text, const char *format, va_list arguments)

@@ -38,7 +38,8 @@ enum fault {
 enum block_series {
     SERIES_LIBRARY,
     SERIES_OWN,
-    SERIES_CHUNK
+    SERIES_CHUNK,
+    SERIES_RANGE /* that the program has closed */
 };
 
 struct block_facts {

@@ -1,6 +1,7 @@
 #include "check/leaks.h"
 
 #include "base/sort.h"
+#include "check/closed.h"
 #include "check/guards.h"
 #include "heap/page_map.h"
 #include "heap/spans.h"
@@ -28,6 +29,15 @@ static void mark_slot(struct slot slot)
     read_later(extent_of(slot).body);
 }
 
+static bool mark_chunk(struct interval *body, void *unused)
+{
+    struct chunk *chunk = (struct chunk *)body;
+    (void)unused;
+    /* Its bytes are read as part of the block or mapping that holds it. */
+    chunk->reached = true;
+    return false;
+}
+
 /* A pointer into a guard counts: programs keep pointers just past and just before their arrays. */
 static void mark_pointer(uintptr_t value)
 {
@@ -35,6 +45,8 @@ static void mark_pointer(uintptr_t value)
     if (slot_at(value, &slot) && value > extent_of(slot).whole.start - slot.span->fenced &&
         value <= extent_of(slot).whole.end)
         mark_slot(slot);
+    if (UNLIKELY(mdbg_pools_in_use))
+        mdbg_chunk_find(range_from(value, 1), mark_chunk, NULL);
 }
 
 static void mark_words(struct range range)
@@ -107,7 +119,7 @@ enum leak_search mdbg_mark_from_excused_sites(void)
 }
 
 struct grouping {
-    struct range numbers;
+    struct first_numbers first;
     struct array *findings;
     bool marked_too;
     bool complete;
@@ -137,8 +149,27 @@ static void group_block(struct slot slot, void *context)
     struct grouping *grouping = context;
     uint32_t status = slot.block->status;
     if ((status & BLOCK_OWN) && (grouping->marked_too || !(status & BLOCK_REACHED)) &&
-        range_holds(grouping->numbers, block_number(slot.block)))
+        block_number(slot.block) >= grouping->first.block)
         add_to_group(grouping, mdbg_facts_of(slot));
+}
+
+static bool group_chunk(struct interval *body, void *context)
+{
+    struct grouping *grouping = context;
+    const struct chunk *chunk = (const struct chunk *)body;
+    struct range bounds;
+    struct slot holder;
+    if (chunk->gone || (chunk->reached && !grouping->marked_too) ||
+        chunk->number < grouping->first.chunk || mdbg_site(chunk->allocated_at)->leaks_excused)
+        return false;
+    uint8_t ground = mdbg_ground_under(body->range, &bounds).kind;
+    if (ground != GROUND_HEAP && ground != GROUND_OTHER)
+        return false;
+    add_to_group(grouping, mdbg_facts_of_chunk(chunk));
+    /* Its bytes are not counted twice. */
+    if (!grouping->marked_too && slot_at(body->range.start, &holder))
+        holder.block->status |= BLOCK_REACHED;
+    return false;
 }
 
 static bool is_larger(const void *a, const void *b)
@@ -150,10 +181,14 @@ static bool is_larger(const void *a, const void *b)
     return first->block.number < second->block.number;
 }
 
-bool mdbg_group_live_blocks(struct range numbers, bool marked_too, struct array *findings)
+bool mdbg_group_live_blocks(struct first_numbers first, bool marked_too, struct array *findings)
 {
-    struct grouping grouping = {numbers, findings, marked_too, true};
+    struct grouping grouping = {first, findings, marked_too, true};
     findings->count = 0;
+    if (first.chunk != NO_CHUNKS) {
+        mdbg_grounds_recheck(true);
+        mdbg_chunk_find(ALL_ADDRESSES, group_chunk, &grouping);
+    }
     mdbg_each_live_block(group_block, &grouping);
     struct finding *groups = (struct finding *)findings->items;
     for (size_t i = 0; i < findings->count; i++)

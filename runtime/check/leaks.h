@@ -1,4 +1,4 @@
-/* Finding the blocks that nothing points to. Callers hold all the heap's locks. */
+/* Finding the blocks that nothing points to. Callers hold the pool lock and all the heap's. */
 #ifndef MDBG_CHECK_LEAKS_H
 #define MDBG_CHECK_LEAKS_H
 
@@ -19,8 +19,17 @@ enum leak_search mdbg_mark_reachable(const struct registers *registers);
 /* Also marks the blocks of sites whose leaks are excused, and whatever those point to. */
 enum leak_search mdbg_mark_from_excused_sites(void);
 
-/* Groups the live blocks of rewritten code by site, as findings with the most bytes first. It takes
- * those with numbers in `numbers`, and marked ones only if asked. False if memory ran out. */
-bool mdbg_group_live_blocks(struct range numbers, bool marked_too, struct array *findings);
+/* Older blocks and chunks are left out. */
+struct first_numbers {
+    uint64_t block;
+    uint64_t chunk;
+};
+
+/* With this as the first chunk, the pool lock is not needed. */
+#define NO_CHUNKS UINT64_MAX
+
+/* Groups the live blocks of rewritten code, and live chunks, by site, as findings with the most
+ * bytes first. It takes marked ones only if asked. False if memory ran out. */
+bool mdbg_group_live_blocks(struct first_numbers first, bool marked_too, struct array *findings);
 
 #endif

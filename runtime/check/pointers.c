@@ -1,8 +1,8 @@
 #include "check/pointers.h"
 
 #include "check/guards.h"
+#include "os/mappings.h"
 #include "os/modules.h"
-#include "os/roots.h"
 
 #include <signal.h>
 

@@ -144,3 +144,15 @@ bool mdbg_readable(uintptr_t address)
     return address != 0 &&
            SYSCALL(SYS_rt_sigprocmask, NO_SUCH_REQUEST, address, NULL, MASK_BYTES) != -EFAULT;
 }
+
+bool mdbg_writable(uintptr_t address)
+{
+    /* Has the kernel add 0 to the word, atomically. */
+    enum {
+        PRIVATE_WAKE_OP = 133,
+        ADD_NOTHING = 1 << 28
+    };
+    uint32_t unused = 0;
+    return SYSCALL(SYS_futex, &unused, PRIVATE_WAKE_OP, 0, 0, round_down(address, sizeof unused),
+                   ADD_NOTHING) >= 0;
+}

@@ -35,5 +35,6 @@ size_t mdbg_address_space_limit(void);
 
 /* Whether the page that holds an address can be read. */
 bool mdbg_readable(uintptr_t address);
+bool mdbg_writable(uintptr_t address);
 
 #endif

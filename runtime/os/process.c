@@ -201,12 +201,12 @@ void mdbg_finish_exit_with(int (*last)(void))
         return;
     /* musl tells nobody the status. A child that shares this memory finishes the exit and so
      * reveals it; the parent uses nothing on the stack afterwards. */
-    /* NOLINTBEGIN(clang-analyzer-security.insecureAPI.vfork, clang-analyzer-unix.Vfork) */
+    /* NOLINTBEGIN(bugprone-unsafe-functions, clang-analyzer-unix.Vfork) */
     pid_t child = vfork();
     if (child != 0)
         exit_like(child);
 }
-/* NOLINTEND(clang-analyzer-security.insecureAPI.vfork, clang-analyzer-unix.Vfork) */
+/* NOLINTEND(bugprone-unsafe-functions, clang-analyzer-unix.Vfork) */
 
 void mdbg_flush_standard_output(void)
 {

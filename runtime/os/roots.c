@@ -2,6 +2,7 @@
 
 #include "os/cpu.h"
 #include "os/file.h"
+#include "os/mappings.h"
 #include "os/memory.h"
 #include "os/threads.h"
 
@@ -9,85 +10,31 @@
 #include <string.h>
 #include <sys/syscall.h>
 
-struct mapping {
-    struct range range;
-    struct slice permissions;
-    struct slice name;
+struct root_walk {
+    range_visitor *visit;
+    uintptr_t guard_end;
 };
 
-static bool parse_mapping(struct slice line, struct mapping *mapping)
+static bool visit_if_root(const struct mapping *mapping, void *context)
 {
-    uint64_t start;
-    uint64_t end;
-    if (!mdbg_slice_number(mdbg_slice_split(&line, '-'), 16, &start) ||
-        !mdbg_slice_number(mdbg_slice_split(&line, ' '), 16, &end))
-        return false;
-    mapping->range = (struct range){start, end};
-    mapping->permissions = mdbg_slice_split(&line, ' ');
-    for (int field = 0; field < 3; field++) /* offset, device, inode */
-        mdbg_slice_split(&line, ' ');
-    mapping->name = mdbg_slice_trim(line);
-    return mapping->permissions.length == 4;
-}
-
-static bool starts_with(struct slice slice, const char *prefix)
-{
-    slice.length = min_size(slice.length, strlen(prefix));
-    return mdbg_slice_is(slice, prefix);
-}
-
-static bool may_hold_pointers(const struct mapping *mapping)
-{
-    /* Reading a device's registers can have effects. */
-    if (starts_with(mapping->name, "/dev/") && !starts_with(mapping->name, "/dev/zero") &&
-        !starts_with(mapping->name, "/dev/shm/"))
-        return false;
-    return starts_with(mapping->permissions, mapping->name.length == 0 ? "r" : "rw");
+    struct root_walk *walk = context;
+    struct range live = mapping->range;
+    if (!mapping->is_readable)
+        walk->guard_end = live.end;
+    if (!mapping->is_readable || mapping->is_device ||
+        !(mapping->is_writable || mapping->is_anonymous))
+        return true;
+    if (mapping->is_main_stack)
+        live.start = mdbg_live_part_of_main_stack(live);
+    else if (live.start == walk->guard_end)
+        live.start = mdbg_live_part_of_guarded_mapping(live);
+    walk->visit(live);
+    return true;
 }
 
 bool mdbg_each_root(range_visitor *visit)
 {
-    static char buffer[PATH_CAPACITY];
-    struct line_reader reader;
-    struct slice line;
-    struct mapping mapping;
-    uintptr_t guard_end = 0;
-    bool any = false;
-    /* /proc/self/maps is empty once the first thread has ended, but emulators translate only it. */
-    static const char *const paths[] = {"/proc/self/maps", "/proc/thread-self/maps"};
-    for (size_t i = 0; i < COUNT_OF(paths) && !any; i++) {
-        mdbg_lines_open(&reader, paths[i], buffer, sizeof buffer);
-        while (mdbg_lines_next(&reader, &line) && parse_mapping(line, &mapping)) {
-            struct range live = mapping.range;
-            any = true;
-            if (starts_with(mapping.permissions, "---"))
-                guard_end = live.end;
-            if (!may_hold_pointers(&mapping))
-                continue;
-            if (mdbg_slice_is(mapping.name, "[stack]"))
-                live.start = mdbg_live_part_of_main_stack(live);
-            else if (live.start == guard_end)
-                live.start = mdbg_live_part_of_guarded_mapping(live);
-            visit(live);
-        }
-        mdbg_lines_close(&reader);
-    }
-    return any && reader.error == 0;
-}
-
-bool mdbg_is_on_a_stack(uintptr_t address)
-{
-    char buffer[256];
-    struct line_reader reader;
-    struct slice line;
-    struct mapping mapping;
-    bool found = false;
-    mdbg_lines_open(&reader, "/proc/self/maps", buffer, sizeof buffer);
-    while (!found && mdbg_lines_next(&reader, &line) && parse_mapping(line, &mapping))
-        found = range_holds(mapping.range, address);
-    mdbg_lines_close(&reader);
-    return found && (mdbg_slice_is(mapping.name, "[stack]") ||
-                     range_holds(mapping.range, (uintptr_t)buffer));
+    return mdbg_each_mapping(visit_if_root, &(struct root_walk){visit, 0});
 }
 
 static void visit_epoll_data(int descriptor, void *visit)

@@ -16,9 +16,6 @@ void mdbg_each_kernel_pointer(void (*visit)(uintptr_t value));
  * mapping costs little and an inaccessible page does no harm. */
 void mdbg_each_used_part(struct range range, range_visitor *visit);
 
-/* Whether an address lies in the main stack or in the caller's. Threads need not be stopped. */
-bool mdbg_is_on_a_stack(uintptr_t address);
-
 /* Closes what the visits opened. */
 void mdbg_roots_done(void);
 

@@ -128,6 +128,21 @@ void mdbg_backtrace_of_call(const void *return_address, size_t most, struct back
     trace->addresses[0] = (uintptr_t)return_address - 1;
 }
 
+uint32_t mdbg_frame_holding(uintptr_t address)
+{
+    struct walk walk = {0};
+    capture_registers(&walk.registers);
+    for (uintptr_t low = walk.registers.value[REGISTER_SP]; low <= address && step(&walk);) {
+        uintptr_t high = walk.registers.value[REGISTER_SP];
+        if (high > address)
+            return (uint32_t)((walk.registers.pc * 31) + (walk.function * 7) + high) | 1;
+        if (high <= low && walk.function == 0)
+            break;
+        low = high;
+    }
+    return 0;
+}
+
 bool mdbg_unwind_to_exit_call(struct registers *registers)
 {
     struct walk walk = {.registers = *registers};

@@ -19,6 +19,9 @@ void mdbg_backtrace_from(struct registers registers, size_t most, struct backtra
 /* This thread's stack from the frame that a call will return to. */
 void mdbg_backtrace_of_call(const void *return_address, size_t most, struct backtrace *trace);
 
+/* A value that stands for this thread's frame around an address, or 0 if no frame holds it. */
+uint32_t mdbg_frame_holding(uintptr_t address);
+
 /* Changes the registers to those of the frame that called exit, if it can be found. */
 bool mdbg_unwind_to_exit_call(struct registers *registers);
 

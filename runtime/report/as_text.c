@@ -87,7 +87,13 @@ static void quote_source(struct location location)
     if (!mdbg_is_regular_file(path.data) ||
         !mdbg_lines_open(&reader, path.data, lines, sizeof lines))
         return;
-    for (int number = 1; number <= location.line && mdbg_lines_next(&reader, &line); number++) {
+    /* memrewrite -i may have put two lines, the second being this, before the first. */
+    bool renumbered = mdbg_lines_next(&reader, &line) && mdbg_lines_next(&reader, &line) &&
+                      mdbg_slice_is(mdbg_slice_trim(line), "#line 1");
+    mdbg_lines_close(&reader);
+    mdbg_lines_open(&reader, path.data, lines, sizeof lines);
+    for (int number = renumbered ? -1 : 1;
+         number <= location.line && mdbg_lines_next(&reader, &line); number++) {
         if (number == location.line)
             add_quote(number, line);
     }
@@ -145,7 +151,7 @@ static void add_damage(const struct finding *finding)
     add_damage_row(finding, ROW_OFFSETS);
     mdbg_text_add(&out, "\n");
     add_damage_row(finding, ROW_BYTES);
-    if (finding->block.series == SERIES_CHUNK)
+    if (finding->block.series >= SERIES_CHUNK)
         mdbg_text_add(&out, "     (offset %td was %02x)\n", damage->nearest, intact);
     else
         mdbg_text_add(&out, "     (an intact %s byte is %02x)\n",

@@ -59,9 +59,7 @@ static void note_block(struct story *story, const struct finding *finding)
     struct text text = add_note(story, "allocated", site);
     mdbg_text_add(&text, "%s #", mdbg_noun_of(block));
     mdbg_word_number(block, &text);
-    if (block->series == SERIES_CHUNK && block->number == 0)
-        text = TEXT_IN(story->notes[story->note_count - 1].message);
-    mdbg_text_add(&text, "%s", text.length == 0 ? "it was closed here" : " was allocated here");
+    mdbg_text_add(&text, " was %s here", block->series == SERIES_RANGE ? "declared" : "allocated");
     if (finding->leaked_blocks > 1)
         mdbg_text_add(&text, ", the first of them");
     if (site->key.tag)

@@ -46,14 +46,28 @@ bool mdbg_is_known_kind(const char *pattern)
 
 const char *mdbg_noun_of(const struct block_facts *block)
 {
-    return block->series == SERIES_CHUNK ? "chunk" : "block";
+    static const char *const nouns[] = {[SERIES_LIBRARY] = "block",
+                                        [SERIES_OWN] = "block",
+                                        [SERIES_CHUNK] = "chunk",
+                                        [SERIES_RANGE] = "closed range"};
+    return nouns[block->series];
 }
+
+static const char *const prefixes[] = {
+    [SERIES_LIBRARY] = "L", [SERIES_OWN] = "", [SERIES_CHUNK] = "C", [SERIES_RANGE] = "R"};
 
 void mdbg_word_number(const struct block_facts *block, struct text *text)
 {
-    static const char *const prefixes[] = {
-        [SERIES_LIBRARY] = "L", [SERIES_OWN] = "", [SERIES_CHUNK] = "C"};
     mdbg_text_add(text, "%s%lu", prefixes[block->series], block->number);
+}
+
+enum block_series mdbg_series_of_prefix(char prefix)
+{
+    for (size_t i = 0; i < COUNT_OF(prefixes); i++) {
+        if (prefixes[i][0] == prefix)
+            return (enum block_series)i;
+    }
+    return SERIES_OWN;
 }
 
 static void add_type(const struct block_facts *block, struct text *text)
@@ -214,7 +228,7 @@ void mdbg_word_headline(const struct finding *finding, struct text *text)
         word_damage(finding, "write after free", "in", text);
         break;
     case FAULT_CLOSED_WRITTEN:
-        word_damage(finding, "write to closed memory", "in", text);
+        word_damage(finding, "write to inaccessible memory", "in", text);
         break;
     case FAULT_PAST_END:
         word_stray_access(finding, ", past the end of", text);

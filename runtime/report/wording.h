@@ -19,8 +19,10 @@ void mdbg_word_advice(const struct finding *finding, struct text *text);
 /* "block", or "chunk" in a pool. */
 const char *mdbg_noun_of(const struct block_facts *block);
 
-/* As the watch option takes it: "41", "L41" for a library's block, "C41" for a chunk. */
+/* As the watch option takes it: "41", "L41" for a library's block, "C41" for a chunk, "R41" for a
+ * closed range. */
 void mdbg_word_number(const struct block_facts *block, struct text *text);
+enum block_series mdbg_series_of_prefix(char prefix);
 
 /* "312 blocks of struct node" */
 void mdbg_word_blocks(const struct finding *group, struct text *text);

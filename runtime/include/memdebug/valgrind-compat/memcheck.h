@@ -1,0 +1,2 @@
+/* For programs that put Valgrind's own directory on the include path. */
+#include <valgrind/memcheck.h>
