@@ -3,6 +3,7 @@
 #include "base/print.h"
 #include "command/sweep.h"
 #include "command/verdict.h"
+#include "data/finding.h"
 #include "process/options.h"
 #include "process/scratch.h"
 
@@ -20,24 +21,33 @@ enum {
 struct lesson {
     struct sweep *sweep;
     json_t *selects; /* The set of those that have a target. */
+    json_t *reached; /* The set of each process's selects. */
+    bool has_totals;
     bool has_injection;
     bool has_error;
 };
 
+static void learn_site(struct lesson *lesson, json_t *site)
+{
+    const char *select = get_text(site, "select");
+    if (add_to_set(lesson->selects, select))
+        json_array_append(lesson->sweep->targets, site);
+
+    /* A process tells of a site when it first comes to it, and again at exit. */
+    char *key = format_string("%lld %s", get_count(site, "pid"), select);
+    lesson->has_totals |= !add_to_set(lesson->reached, key);
+    free(key);
+}
+
 static void learn_from(json_t *record, void *context)
 {
     struct lesson *lesson = context;
-    struct sweep *sweep = lesson->sweep;
-    results_add(record, &sweep->results);
-    baseline_add(sweep->baseline, record);
+    results_add(record, &lesson->sweep->results);
+    baseline_add(lesson->sweep->baseline, record);
     lesson->has_injection |= is_record(record, "injected");
-    lesson->has_error |= is_record(record, "finding") && !has_text(record, "kind", "leak");
-
-    const char *select = get_text(record, "select");
-    size_t count = json_array_size(sweep->targets);
-    if (is_record(record, "site") && get_count(record, "allocations") > 0 && *select &&
-        position_for(lesson->selects, select, count) == count)
-        json_array_append(sweep->targets, record);
+    lesson->has_error |= is_record(record, "finding") && !is_leak(record);
+    if (is_record(record, "site") && get_count(record, "allocations") > 0)
+        learn_site(lesson, record);
 }
 
 /* fail_at counts in each process separately. */
@@ -101,15 +111,19 @@ static void warn_of_trouble(const struct lesson *lesson, const struct ending *en
              WEXITSTATUS(ending->status));
         show_end_of_output(output);
     }
+    if (!lesson->has_totals)
+        warn("the program does not end through exit, so leaks, unreached sites and the number of "
+             "allocations are unknown");
     if (ending->left_processes)
         warn("the command leaves processes running; they are killed after each run");
 }
 
 static int study(struct sweep *sweep, const struct job *job, int output)
 {
-    struct lesson lesson = {.sweep = sweep, .selects = json_object()};
+    struct lesson lesson = {.sweep = sweep, .selects = json_object(), .reached = json_object()};
     job_read(job, learn_from, &lesson);
     json_decref(lesson.selects);
+    json_decref(lesson.reached);
     sweep->run_count = sweep->unit == EACH_ALLOCATION ? most_allocations(&sweep->results.report)
                                                       : json_array_size(sweep->targets);
     int status = judge(&lesson, job->ending);

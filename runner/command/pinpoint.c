@@ -21,18 +21,27 @@ static json_t *allocation_stack(const json_t *finding)
     return json_object_get(finding_note(finding, "allocated"), "stack");
 }
 
-/* Findings are matched by origin, since the point of a rerun is that the location changes. */
-static void keep_if_precise(json_t *record, void *precise_by_origin)
+/* What stays the same in a rerun, whose point is that the location changes. The caller frees it. */
+static char *subject_of(const json_t *finding)
+{
+    char *origin = finding_origin(finding);
+    long long block = is_leak(finding) ? 0 : get_count(json_object_get(finding, "block"), "id");
+    char *subject = format_string("%s\n%lld", origin, block);
+    free(origin);
+    return subject;
+}
+
+static void keep_if_precise(json_t *record, void *precise_by_subject)
 {
     if (!is_record(record, "finding"))
         return;
-    char *origin = finding_origin(record);
+    char *subject = subject_of(record);
     bool precise =
         is_leak(record) ? json_array_size(allocation_stack(record)) > 0 : !is_late(record);
     /* Null stands for a fault that came again, but no more precisely. */
-    if (!json_is_object(json_object_get(precise_by_origin, origin)))
-        json_object_set_nocheck(precise_by_origin, origin, precise ? record : json_null());
-    free(origin);
+    if (!json_is_object(json_object_get(precise_by_subject, subject)))
+        json_object_set_nocheck(precise_by_subject, subject, precise ? record : json_null());
+    free(subject);
 }
 
 static void show_result(struct search *search, const json_t *wanted, json_t *better)
@@ -44,7 +53,9 @@ static void show_result(struct search *search, const json_t *wanted, json_t *bet
         write_text_finding(stderr, better, &search->sources);
     } else if (better) {
         say("the rerun repeated the %s at %s, but could not %s", get_text(wanted, "kind"),
-            place_in(wanted).text, is_leak(wanted) ? "record a stack" : "stop at the write");
+            place_in(wanted).text,
+            is_leak(wanted) ? "record a stack"
+                            : "stop at the write, which a system call may have made");
     } else {
         say("the rerun did not repeat the %s at %s; pinpointing needs a program that allocates in "
             "the same order on every run",
@@ -60,7 +71,7 @@ static void rerun(struct search *search, const char *pinpoint_options, const jso
     else
         say("rerunning the command to find the write behind the %s at %s", get_text(first, "kind"),
             place_in(first).text);
-    char *options = options_from_user();
+    char *options = format_string("%s", search->launch->options);
     options_add(&options, pinpoint_options);
     options_set(&options, "log", "/dev/null");
     struct launch launch = *search->launch;
@@ -72,9 +83,9 @@ static void rerun(struct search *search, const char *pinpoint_options, const jso
     json_t *precise = json_object();
     job_read(&job, keep_if_precise, precise);
     FOR_EACH (finding, jobs_interruption() ? NULL : findings) {
-        char *origin = finding_origin(finding);
-        show_result(search, finding, json_object_get(precise, origin));
-        free(origin);
+        char *subject = subject_of(finding);
+        show_result(search, finding, json_object_get(precise, subject));
+        free(subject);
     }
     json_decref(precise);
     job_free(&job);
@@ -133,6 +144,9 @@ json_t *pinpointed(const json_t *replacements, json_t *record)
     if (!better)
         return json_incref(record);
     copy_member(better, record, "pid");
+    /* The rerun stopped at the first byte, so only the first run saw all the damage. */
+    copy_member(better, record, "damage");
+    copy_member(better, record, "help");
     json_object_set_new(better, "pinpointed", json_true());
     return better;
 }

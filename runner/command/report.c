@@ -37,8 +37,7 @@ static bool was_read(json_t *files_read, const char *path)
     char key[48];
     snprintf(key, sizeof key, "%llx %llx", (unsigned long long)status.st_dev,
              (unsigned long long)status.st_ino);
-    size_t count = json_object_size(files_read);
-    return position_for(files_read, key, count) < count;
+    return !add_to_set(files_read, key);
 }
 
 static bool read_all(struct report *report, char **paths)

@@ -73,8 +73,8 @@ bool check_instrumented(const struct results *results, char **command)
 {
     if (results->report.started_count > 0)
         return true;
-    complain("nothing was checked: neither %s nor a process that it started is instrumented",
-             command[0]);
+    complain("nothing was checked: neither %s nor a process that it started is instrumented%s",
+             command[0], getenv(OPTIONS_VARIABLE) ? ", or " OPTIONS_VARIABLE " stopped it" : "");
     say("build with 'memrewrite --cc' or target_enable_memdebug(), and let " OPTIONS_VARIABLE
         " reach the program");
     return false;

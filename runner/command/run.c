@@ -89,7 +89,12 @@ static int conclude(struct results *results, const struct job *job, char **comma
         return WEXITSTATUS(ending->status);
     if (!instrumented)
         return EXIT_MISUSE;
-    return results->report.error_count ? status_for_findings() : EXIT_SUCCESS;
+    size_t findings = results->report.error_count;
+    if (findings == 0)
+        return EXIT_SUCCESS;
+    say("%s exited with 0, but its processes had %zu finding%s", command[0], findings,
+        plural((long long)findings));
+    return status_for_findings();
 }
 
 int command_run(int argc, char **argv)

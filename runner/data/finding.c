@@ -7,9 +7,6 @@
 
 const char *const IDENTIFYING_ROLES[] = {"allocated", "freed", "failed", NULL};
 
-const struct advice COMMAND_ADVICE[] = {
-    {"replay", "to replay this failure"}, {"rerun", "to find the write itself"}, {NULL, NULL}};
-
 static bool is_in_libc(const json_t *frame)
 {
     const char *module = get_text(frame, "module");
@@ -45,10 +42,14 @@ static json_t *from_crash(const json_t *crash)
 {
     bool chosen = is_chosen_abort(crash);
     const char *address = has_text(crash, "signal", "SIGABRT") ? "" : get_text(crash, "address");
-    json_t *message = chosen
-                          ? json_string("the program aborted")
-                          : new_text("the program crashed with %s%s%s", get_text(crash, "signal"),
-                                     *address ? " at address " : "", address);
+    json_t *message;
+    if (chosen)
+        message = json_string("the program aborted");
+    else if (*get_text(crash, "message"))
+        message = json_string(get_text(crash, "message"));
+    else
+        message = new_text("the program crashed with %s%s%s", get_text(crash, "signal"),
+                           *address ? " at address " : "", address);
     return json_pack("{ss so sO* sO*}", "kind", chosen ? "abort" : "crash", "message", message,
                      "location", blamed_location(crash), "stack", json_object_get(crash, "stack"));
 }
@@ -145,6 +146,16 @@ bool is_leak(const json_t *finding)
 bool is_late(const json_t *finding)
 {
     return json_is_true(json_object_get(finding, "late"));
+}
+
+bool is_headed_by_culprit(const json_t *finding)
+{
+    return !is_late(finding) || !finding_note(finding, "found");
+}
+
+const char *rerun_purpose(const json_t *finding)
+{
+    return is_leak(finding) ? "for the allocation stack" : "to stop at the write";
 }
 
 const json_t *finding_note(const json_t *finding, const char *role)

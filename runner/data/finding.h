@@ -13,16 +13,16 @@ bool is_deliberate(const json_t *finding);
 const char *finding_level(const json_t *finding);
 bool is_leak(const json_t *finding);
 bool is_late(const json_t *finding);
+/* False if the location is only where old damage came to light. A note shows that line, so that
+ * it does not pass for the faulty write. */
+bool is_headed_by_culprit(const json_t *finding);
 const json_t *finding_note(const json_t *finding, const char *role);
 
 /* The roles of the notes whose locations tell findings apart. NULL ends the list. */
 extern const char *const IDENTIFYING_ROLES[];
 
-/* The members of a finding that hold a shell command, and what each is for. NULL ends the list. */
-extern const struct advice {
-    const char *member;
-    const char *purpose;
-} COMMAND_ADVICE[];
+/* What the command in the "rerun" member is for, in the runtime's words. */
+const char *rerun_purpose(const json_t *finding);
 
 /* Keys, which the caller frees. Findings with one identity are duplicates. Findings with one origin
  * are the same harm to blocks from the same site, wherever it came to light. */

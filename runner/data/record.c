@@ -93,6 +93,13 @@ bool has_source(const json_t *location)
     return *get_text(location, "file") && get_count(location, "line") > 0;
 }
 
+bool add_to_set(json_t *set, const char *key)
+{
+    size_t count = json_object_size(set);
+    json_object_set_new_nocheck(set, key, json_null());
+    return json_object_size(set) > count;
+}
+
 size_t position_for(json_t *index, const char *key, size_t count)
 {
     const json_t *position = json_object_get(index, key);

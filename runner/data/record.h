@@ -40,6 +40,8 @@ struct place place_of(const json_t *location);
 struct place place_in(const json_t *object);
 bool has_source(const json_t *location);
 
+/* Makes KEY a member of an object that serves as a set. Returns whether it is new. */
+bool add_to_set(json_t *set, const char *key);
 /* Looks KEY up in an object that maps keys to array positions. A new key is given position COUNT.
  */
 size_t position_for(json_t *index, const char *key, size_t count);

@@ -21,12 +21,13 @@ struct source {
     char *text;
     char **lines;
     size_t line_count;
+    long long prologue_lines;
 };
 
 static void add_directory(struct sources *sources, const char *directory)
 {
     if (*directory && json_object_size(sources->directories) < MOST_DIRECTORIES)
-        json_object_set_new_nocheck(sources->directories, directory, json_null());
+        add_to_set(sources->directories, directory);
 }
 
 void sources_init(struct sources *sources, const char *root, const struct report *report)
@@ -132,6 +133,9 @@ static void load(struct source *source)
     source->text = allocate((size_t)status.st_size + 1);
     split_lines(source, fread(source->text, 1, (size_t)status.st_size, in));
     fclose(in);
+    /* memrewrite -i may add an #include and this line, which hides them both from the compiler. */
+    if (source->line_count >= 2 && strcmp(source->lines[1], "#line 1") == 0)
+        source->prologue_lines = 2;
 }
 
 const char *source_path(struct sources *sources, const json_t *location)
@@ -139,13 +143,25 @@ const char *source_path(struct sources *sources, const json_t *location)
     return source_of(sources, location)->path;
 }
 
-const char *source_line(struct sources *sources, const json_t *location, long long number)
+static const struct source *loaded_source_of(struct sources *sources, const json_t *location)
 {
-    if (!has_source(location))
-        return NULL;
     struct source *source = source_of(sources, location);
     if (!source->is_loaded)
         load(source);
-    return number >= 1 && number <= (long long)source->line_count ? source->lines[number - 1]
-                                                                  : NULL;
+    return source;
+}
+
+long long source_physical_line(struct sources *sources, const json_t *location)
+{
+    return add_counts(get_count(location, "line"),
+                      loaded_source_of(sources, location)->prologue_lines);
+}
+
+const char *source_line(struct sources *sources, const json_t *location, long long number)
+{
+    if (!has_source(location) || number < 1)
+        return NULL;
+    const struct source *source = loaded_source_of(sources, location);
+    number = add_counts(number, source->prologue_lines);
+    return number <= (long long)source->line_count ? source->lines[number - 1] : NULL;
 }

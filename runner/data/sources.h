@@ -17,6 +17,8 @@ void sources_free(struct sources *sources);
 
 /* The real path of the location's file if it exists here, else the name as it was recorded. */
 const char *source_path(struct sources *sources, const json_t *location);
+/* The location's line as an editor counts it. */
+long long source_physical_line(struct sources *sources, const json_t *location);
 /* A line of the location's file without its line ending, or NULL. */
 const char *source_line(struct sources *sources, const json_t *location, long long number);
 

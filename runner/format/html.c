@@ -63,7 +63,8 @@ static void write_damage(FILE *out, const json_t *finding)
 static void write_notes(FILE *out, const json_t *finding, struct sources *sources)
 {
     FOR_EACH (note, json_object_get(finding, "notes")) {
-        print_xml(out, "<p><code>%s</code> %s</p>\n", place_in(note).text,
+        print_xml(out, "<p><code>%s</code> %s</p>\n",
+                  json_object_get(note, "location") ? place_in(note).text : "",
                   get_text(note, "message"));
         if (is_late(finding) || strcmp(place_in(note).text, place_in(finding).text) != 0)
             write_excerpt(out, json_object_get(note, "location"), is_late(finding), "noted",
@@ -83,18 +84,18 @@ static void write_finding(FILE *out, const json_t *finding, size_t position,
     if (get_count(finding, "occurrences") > 1)
         print_xml(out, " <small>seen %lld times</small>", get_count(finding, "occurrences"));
     fputs("</summary>\n", out);
-    /* Only a line that is to blame is marked as such. */
-    if (!is_late(finding) || !finding_note(finding, "found"))
-        write_excerpt(out, json_object_get(finding, "location"), LINES_AROUND_FINDING,
-                      is_late(finding) ? "noted" : "blamed", sources);
+    if (is_headed_by_culprit(finding))
+        write_excerpt(out, json_object_get(finding, "location"), LINES_AROUND_FINDING, "blamed",
+                      sources);
     write_notes(out, finding, sources);
     write_damage(out, finding);
     if (*get_text(finding, "help"))
         print_xml(out, "<p><b>Help:</b> %s</p>\n", get_text(finding, "help"));
-    for (const struct advice *advice = COMMAND_ADVICE; advice->member; advice++)
-        if (*get_text(finding, advice->member))
-            print_xml(out, "<p><b>Help:</b> %s, run <kbd>%s</kbd></p>\n", advice->purpose,
-                      get_text(finding, advice->member));
+    if (*get_text(finding, "replay"))
+        print_xml(out, "<p><b>Replay:</b> <kbd>%s</kbd></p>\n", get_text(finding, "replay"));
+    if (*get_text(finding, "rerun"))
+        print_xml(out, "<p><b>Next:</b> %s, run <kbd>%s</kbd></p>\n", rerun_purpose(finding),
+                  get_text(finding, "rerun"));
     write_stack(out, json_object_get(finding, "stack"), "Stack at detection");
     fputs("</details>\n", out);
 }

@@ -88,8 +88,8 @@ static json_t *new_artifact_location(const char *path, const struct sources *sou
 static json_t *new_source_location(const json_t *location, struct sources *sources)
 {
     json_t *artifact = new_artifact_location(source_path(sources, location), sources);
-    long long line = get_count(location, "line");
-    const char *text = source_line(sources, location, line);
+    long long line = source_physical_line(sources, location);
+    const char *text = source_line(sources, location, get_count(location, "line"));
     json_t *snippet = text ? json_pack("{so}", "text", new_text("%s", text)) : NULL;
     return json_pack("{so s{sI so*}}", "artifactLocation", artifact, "region", "startLine", line,
                      "snippet", snippet);
@@ -169,10 +169,10 @@ static json_t *new_result_message(const json_t *finding)
         fputs(" The damage was found after the fact: this line is not the faulty write.", out);
     if (*get_text(finding, "help"))
         fprintf(out, " Help: %s.", get_text(finding, "help"));
-    for (const struct advice *advice = COMMAND_ADVICE; advice->member; advice++)
-        if (*get_text(finding, advice->member))
-            fprintf(out, " Help: %s, run `%s`.", advice->purpose,
-                    get_text(finding, advice->member));
+    if (*get_text(finding, "replay"))
+        fprintf(out, " Replay: `%s`.", get_text(finding, "replay"));
+    if (*get_text(finding, "rerun"))
+        fprintf(out, " Next: %s, run `%s`.", rerun_purpose(finding), get_text(finding, "rerun"));
     char *text = builder_finish(&builder);
     json_t *message = new_message(text);
     free(text);

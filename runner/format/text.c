@@ -16,7 +16,7 @@ static void write_label(FILE *out, const json_t *location, const char *label, co
 {
     bool coloured = wants_colour(out);
     fputs(coloured ? BOLD : "", out);
-    print_text(out, "%s: ", place_of(location).text);
+    print_text(out, "%s: ", location ? place_of(location).text : "memdebug");
     fprintf(out, "%s%s:%s ", coloured ? colour : "", label, coloured ? PLAIN : "");
 }
 
@@ -72,21 +72,29 @@ static void write_headline(FILE *out, const json_t *finding)
     print_text(out, "%s [%s]\n", get_text(finding, "message"), get_text(finding, "kind"));
 }
 
+static void write_notes(FILE *out, const json_t *finding, struct sources *sources)
+{
+    struct place quoted = is_headed_by_culprit(finding) ? place_in(finding) : place_of(NULL);
+    FOR_EACH (note, json_object_get(finding, "notes")) {
+        const json_t *location = json_object_get(note, "location");
+        write_label(out, location, "note", CYAN);
+        print_text(out, "%s\n", get_text(note, "message"));
+        if (strcmp(place_of(location).text, quoted.text) != 0)
+            write_excerpt(out, location, sources);
+        quoted = place_of(location);
+        bool is_detection = is_late(finding) && has_text(note, "role", "found");
+        write_stack(out, json_object_get(is_detection ? finding : note, "stack"));
+    }
+}
+
 void write_text_finding(FILE *out, const json_t *finding, struct sources *sources)
 {
     write_headline(out, finding);
-    /* The place where old damage came to light is quoted by its note, not as the faulty write. */
-    bool quoted = !is_late(finding) || !finding_note(finding, "found");
-    if (quoted)
+    if (is_headed_by_culprit(finding)) {
         write_excerpt(out, json_object_get(finding, "location"), sources);
-    write_stack(out, json_object_get(finding, "stack"));
-    FOR_EACH (note, json_object_get(finding, "notes")) {
-        write_label(out, json_object_get(note, "location"), "note", CYAN);
-        print_text(out, "%s\n", get_text(note, "message"));
-        if (!quoted || strcmp(place_in(note).text, place_in(finding).text) != 0)
-            write_excerpt(out, json_object_get(note, "location"), sources);
-        write_stack(out, json_object_get(note, "stack"));
+        write_stack(out, json_object_get(finding, "stack"));
     }
+    write_notes(out, finding, sources);
     struct damage_byte byte;
     if (finding_damage_byte(finding, 0, &byte))
         for (enum damage_row row = OFFSETS; row <= MARKS; row++)
@@ -95,10 +103,10 @@ void write_text_finding(FILE *out, const json_t *finding, struct sources *source
         print_text(out, "help: %s\n", get_text(finding, "help"));
     if (get_count(finding, "occurrences") > 1)
         print_text(out, "note: seen %lld times\n", get_count(finding, "occurrences"));
-    for (const struct advice *advice = COMMAND_ADVICE; advice->member; advice++)
-        if (*get_text(finding, advice->member))
-            print_text(out, "help: %s, run:\n  %s\n", advice->purpose,
-                       get_text(finding, advice->member));
+    if (*get_text(finding, "replay"))
+        print_text(out, "help: to replay this run:\n  %s\n", get_text(finding, "replay"));
+    if (*get_text(finding, "rerun"))
+        print_text(out, "help: %s, run: %s\n", rerun_purpose(finding), get_text(finding, "rerun"));
 }
 
 static const char *stop_remark(const struct site *site)

@@ -2,20 +2,55 @@
 
 #include "base/base.h"
 
+#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 
-#define SEPARATORS ":, \t\n"
+#define BLANKS " \t"
+#define SEPARATORS ":,\n"
 
-static const char *user_options(void)
+/* One key=value of the user's options. */
+struct setting {
+    const char *start;
+    const char *end;
+    size_t key_length;
+    const char *value;
+    size_t value_length;
+};
+
+/* Call with a zeroed setting for the first. Mistakes are the runtime's to report. */
+static bool next_setting(struct setting *setting)
 {
-    const char *options = getenv(OPTIONS_VARIABLE);
-    return options ? options : "";
+    const char *at = setting->end ? setting->end : getenv(OPTIONS_VARIABLE);
+    if (!at)
+        return false;
+    setting->start = at += strspn(at, BLANKS SEPARATORS);
+    setting->key_length = strcspn(at, "=" BLANKS SEPARATORS);
+    at += setting->key_length;
+    at += strspn(at, "=" BLANKS);
+    bool is_quoted = *at == '"' || *at == '\'';
+    setting->value = at + is_quoted;
+    setting->value_length = strcspn(setting->value, is_quoted ? (char[]){*at, '\0'} : SEPARATORS);
+    at = setting->value + setting->value_length;
+    setting->end = at + (is_quoted && *at);
+    return *setting->start != '\0';
+}
+
+static bool has_key(const struct setting *setting, const char *key)
+{
+    return setting->key_length == strlen(key) && strncmp(setting->start, key, strlen(key)) == 0;
 }
 
 char *options_from_user(void)
 {
-    return format_string("%s", user_options());
+    char *options = format_string("%s", "");
+    for (struct setting setting = {0}; next_setting(&setting);) {
+        char *text = format_string("%.*s", (int)(setting.end - setting.start), setting.start);
+        if (!has_key(&setting, "report"))
+            options_add(&options, text);
+        free(text);
+    }
+    return options;
 }
 
 void options_add(char **options, const char *more)
@@ -28,7 +63,7 @@ void options_add(char **options, const char *more)
 void options_set(char **options, const char *key, const char *value)
 {
     const char *quote = "";
-    if (strpbrk(value, SEPARATORS "'\""))
+    if (strpbrk(value, BLANKS SEPARATORS "'\""))
         quote = strchr(value, '"') ? "'" : "\"";
     if (*quote && strchr(value, *quote))
         die("cannot pass %s as the %s option: it holds both kinds of quote", value, key);
@@ -40,18 +75,10 @@ void options_set(char **options, const char *key, const char *value)
 char *options_user_value(const char *key)
 {
     char *found = NULL;
-    for (const char *at = user_options(); *(at += strspn(at, SEPARATORS));) {
-        size_t key_length = strcspn(at, "=" SEPARATORS);
-        const char *value = at + key_length + (at[key_length] == '=');
-        char quote[2] = "";
-        if (*value == '"' || *value == '\'')
-            quote[0] = *value++;
-        size_t length = strcspn(value, *quote ? quote : ":,");
-        if (key_length == strlen(key) && strncmp(at, key, key_length) == 0) {
+    for (struct setting setting = {0}; next_setting(&setting);)
+        if (has_key(&setting, key)) {
             free(found);
-            found = format_string("%.*s", (int)length, value);
+            found = format_string("%.*s", (int)setting.value_length, setting.value);
         }
-        at = value + length + (value[length] != '\0');
-    }
     return found;
 }

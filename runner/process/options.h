@@ -4,7 +4,7 @@
 
 #define OPTIONS_VARIABLE "MEMDEBUG_OPTIONS"
 
-/* A copy of the user's options, to add to and then free. Later keys win. */
+/* A copy of the user's options without report=, to add to and then free. Later keys win. */
 char *options_from_user(void);
 void options_add(char **options, const char *more);
 /* Adds KEY=VALUE, quoting the value if it needs it. */

@@ -5,19 +5,18 @@ import os
 import pty
 import re
 
-from support import MEMDEBUG, TESTS, Case, line_of, read_records
+from runner.prebuilt import PROGRAMS, ProgramCase
+from support import MEMDEBUG, line_of, read_records
 
-PATHS = TESTS / "runner" / "programs" / "paths.c"
+PATHS = PROGRAMS / "paths.c"
 
 
 def line(marker):
     return line_of(PATHS, marker)
 
 
-class Faults(Case):
-    def setUp(self):
-        super().setUp()
-        self.build("-g", PATHS)
+class Faults(ProgramCase):
+    source = PATHS
 
     def sweep(self, paths, *flags, **settings):
         """Sweeps the named paths, and leaves each run's line and outcome in self.runs."""
@@ -65,15 +64,43 @@ class Faults(Case):
 
     def test_coverage_counts_the_sites_that_were_never_reached(self):
         result = self.sweep("recovers wraps")
-        sites = len(re.findall(r"\bmalloc\(", PATHS.read_text())) + 1  # Two calls of one wrapper.
+        sites = (
+            len(re.findall(r"\b(m|re)alloc\(", PATHS.read_text())) + 1
+        )  # Two calls of one wrapper.
         self.assertIn(f"coverage: 3 of {sites} allocation sites", result.stdout)
         self.assertRegex(result.stdout, rf"(?s)Never reached:.*:{line('hangs')} in hangs")
 
     def test_the_replay_line_repeats_the_run(self):
-        result = self.sweep("recovers corrupts it's", "--persist", options="guard=32")
+        result = self.sweep("recovers corrupts it's", "--persist", options="guard=32,report=x")
         replay = re.findall(r"^  (MEMDEBUG_OPTIONS=.*)$", result.stdout, re.MULTILINE)[-1]
         self.assertIn("guard=32", replay)
+        self.assertNotIn("report=", replay)
         self.assert_error(self.call("sh", "-c", replay), "double-free", PATHS, "second free")
+
+    def test_late_damage_comes_with_the_command_that_finds_the_write(self):
+        result = self.sweep("overruns")
+        self.assert_finding(result, "heap-overflow", "finds the overrun", "overruns")
+        (command,) = re.findall(r"to stop at the write, run: (.*)", result.stdout)
+        path = f"{MEMDEBUG.parent}:{os.environ['PATH']}"
+        rerun = self.call("sh", "-c", command, env={"PATH": path})
+        self.assertIn(f"paths.c:{line('stray write')}: error: ", rerun.stderr)
+
+    def test_a_failed_realloc_that_overwrites_its_pointer_leaks(self):
+        self.assert_finding(self.sweep("regrows"), "leak", "lost by realloc", "regrows")
+
+    def test_a_program_that_skips_its_exit_handlers_draws_a_warning(self):
+        self.assertIn("does not end through exit", self.sweep("loops vanishes").stderr)
+        self.assertNotIn("warning", self.sweep("loops").stderr)
+
+    def test_a_file_name_of_any_bytes_is_swept_shown_and_replayed(self):
+        name = os.fsdecode(b"a b:1,[x]*'\x1b[2J\xe9.c")
+        self.build("-g", self.write(name, PATHS.read_bytes()).name)
+        result = self.sweep("corrupts")
+        self.assertEqual(self.runs[-1], (line("corrupts"), "corruption"))
+        self.assertIn("*'\\x1b[2J\\xe9.c:", result.stdout)
+        self.assertIn("/* second free */", result.stdout)
+        (replay,) = re.findall(r"^  (MEMDEBUG_OPTIONS=.*)$", result.stdout, re.MULTILINE)
+        self.assertIn("[double-free]", self.call("bash", "-c", replay).stderr)
 
     def test_100000_allocations_from_20_sites_take_20_runs(self):
         body = "free(malloc(8));\n" * 20

@@ -103,6 +103,25 @@ class Text(FormatCase):
             self.assertIn("    1 | STATEMENT(1);\n", result.stdout)
             self.assertIn("    9 | STATEMENT(9);\n", result.stdout)
 
+    def test_late_damage_is_shown_where_it_was_found_with_the_next_command(self):
+        found = {"role": "found", "message": "found here", "location": at(9)}
+        late = overflow(late=True, notes=[found], stack=[at(9)], rerun="memdebug run ...")
+        self.assertEqual(
+            self.convert("text", late),
+            "app.c:9: error: high guard failed [heap-overflow]\n"
+            "app.c:9: note: found here\n"
+            "    9 | statement(9);\n"
+            "    #0 app.c:9\n"
+            "help: to stop at the write, run: memdebug run ...\n"
+            "\n1 finding\n",
+        )
+
+    def test_lines_that_rewriting_in_place_added_are_skipped(self):
+        self.write("app.c", "#include <memdebug/calls.h>\r\n#line 1\r\n" + SOURCE)
+        self.assertIn("    9 | statement(9);\n", self.convert("text", overflow()))
+        log = json.loads(self.convert("sarif", overflow()))
+        self.assertEqual(list(members_named(log, "startLine")), [11, 5])
+
     def test_a_source_that_is_a_pipe_is_not_opened(self):
         os.mkfifo(self.dir / "pipe.c")
         self.assertNotIn("|", self.convert("text", overflow(file="pipe.c")))

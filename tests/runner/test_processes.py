@@ -6,7 +6,8 @@ import subprocess
 import time
 from pathlib import Path
 
-from support import MEMDEBUG, STEERING, TESTS, Case
+from runner.prebuilt import PROGRAMS, ProgramCase
+from support import MEMDEBUG, STEERING
 
 # Starts two processes that ignore polite signals, one of them in a session of its own.
 STUBBORN = """
@@ -20,10 +21,11 @@ STUBBORN = """
 ON_FAILURE = "./program exits || . ./stubborn"
 
 
-class Processes(Case):
+class Processes(ProgramCase):
+    source = PROGRAMS / "paths.c"
+
     def setUp(self):
         super().setUp()
-        self.build(TESTS / "runner" / "programs" / "paths.c")
         self.write("stubborn", STUBBORN)
         (self.dir / "tmp").mkdir()
         # A shell starts its background jobs, which may be these tests, with SIGINT ignored.

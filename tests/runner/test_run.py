@@ -2,16 +2,16 @@
 
 import json
 import re
+import shutil
 
-from support import MEMDEBUG, TESTS, Case, line_of
+from runner.prebuilt import PROGRAMS, ProgramCase
+from support import MEMDEBUG, line_of, read_records
 
-DAMAGE = TESTS / "runner" / "programs" / "damage.c"
+DAMAGE = PROGRAMS / "damage.c"
 
 
-class RunCase(Case):
-    def setUp(self):
-        super().setUp()
-        self.build("-g", DAMAGE)
+class RunCase(ProgramCase):
+    source = DAMAGE
 
     def run_with(self, bug, *arguments, **settings):
         return self.call(MEMDEBUG, "run", *arguments, input=bug, **settings)
@@ -48,6 +48,13 @@ class Run(RunCase):
         self.assertEqual(result.returncode, 23)
         self.assertIn("crashed with SIGSEGV", result.stderr)
         self.assert_clean(self.run_with("a", "./program", "fork"))
+
+    def test_threads_forks_and_a_crash_lose_no_record(self):
+        self.run_with("t", "--report=out", "./program", options="on_error=continue")
+        counts = [len(read_records(self.dir / "out", each)) for each in ("finding", "crash")]
+        self.assertEqual(counts, [100, 1])
+        merged = {each["kind"]: each["occurrences"] for each in self.report()["findings"]}
+        self.assertEqual(merged, {"double-free": 100, "crash": 1})
 
     def test_the_users_options_hold(self):
         self.assert_clean(self.run_with("l", "./program", options="leaks=off"))
@@ -90,23 +97,46 @@ class Run(RunCase):
 
 
 class Pinpoint(RunCase):
-    def pinpoint(self, bug, *arguments):
+    def pinpoint(self, bug, *command, **settings):
         """What is printed after the announcement of the rerun."""
-        result = self.run_with(bug, "--pinpoint", "--report=out", "./program", *arguments)
+        command = command or ["./program"]
+        result = self.run_with(bug, "--pinpoint", "--report=out", *command, **settings)
         self.assertNotEqual(result.returncode, 0)
-        self.assertLessEqual(result.stdout.count("ran"), 1)
         self.assertIn("memdebug: rerunning the command", result.stderr)
+        self.output = result.stdout
         return result.stderr.partition("memdebug: rerunning the command")[2]
 
+    def assert_names(self, rerun, marker):
+        errors = re.findall(r"damage\.c:(\d+): error:", rerun)
+        self.assertEqual(errors, [str(line_of(DAMAGE, marker))], rerun)
+        self.assertRegex(rerun, r"#1 misbehave")
+
+    def check_each_kind_of_write(self, *command):
+        for bug, marker in (("o", "overrun"), ("u", "underrun"), ("w", "stale write")):
+            self.assert_names(self.pinpoint(bug, *command), marker)
+            (finding,) = self.report()["findings"]
+            self.assertEqual(finding["location"]["line"], line_of(DAMAGE, marker))
+            self.assertIn("00", finding["damage"]["bytes"])
+
     def test_the_write_is_named_and_replaces_the_late_finding(self):
-        for bug, marker in (("o", "overrun"), ("w", "stale write")):
-            for arguments in ([], ["fork"]):
-                rerun = self.pinpoint(bug, *arguments)
-                errors = re.findall(r"damage\.c:(\d+): error:", rerun)
-                self.assertEqual(errors, [str(line_of(DAMAGE, marker))], rerun)
-                self.assertRegex(rerun, r"#1 misbehave")
-                (finding,) = self.report()["findings"]
-                self.assertEqual(finding["location"]["line"], line_of(DAMAGE, marker))
+        self.check_each_kind_of_write()
+        self.assertEqual(self.output, "ran\n")
+
+    def test_in_a_forked_child(self):
+        self.check_each_kind_of_write("./program", "fork")
+
+    def test_with_a_fence_where_there_are_no_watchpoints(self):
+        refuse = ("strace", "-o/dev/null", "--inject=perf_event_open:error=EACCES")
+        if not shutil.which("strace") or self.call(*refuse, "true").returncode != 0:
+            self.skipTest("strace does not work here")
+        self.check_each_kind_of_write(*refuse, "./program")
+
+    def test_a_healthy_block_of_the_same_number_in_another_process_is_left_alone(self):
+        script = "echo | ./program || exit; echo w | ./program"
+        self.assert_names(self.pinpoint("", "sh", "-c", script), "stale write")
+
+    def test_another_error_from_the_same_site_is_not_taken_for_the_write(self):
+        self.assert_names(self.pinpoint("2", options="on_error=continue"), "caught late")
 
     def test_a_leak_gets_its_allocation_stack(self):
         self.assertRegex(self.pinpoint("l"), rf"misbehave at .*:{line_of(DAMAGE, 'calls leak')}\n")

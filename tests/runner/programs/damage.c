@@ -1,4 +1,5 @@
 /* One bug, chosen by the first byte of standard input. With an argument, a child has it. */
+#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/wait.h>
@@ -9,6 +10,48 @@ static void overrun(void)
     char *volatile block = malloc(10); /* allocated */
     block[10] = 0;                     /* overrun */
     free(block);                       /* found */
+}
+
+static void underrun(void)
+{
+    char *volatile block = malloc(10);
+    block[-1] = 0; /* underrun */
+    free(block);
+}
+
+static void overrun_twice(void)
+{
+    for (int i = 0; i < 2; i++) {
+        char *volatile block = malloc(10);
+        if (i == 0)
+            snprintf(block, 11, "%10d", i); /* caught at once */
+        else
+            block[10] = 0; /* caught late */
+        free(block);
+    }
+}
+
+static void *free_twice(void *unused)
+{
+    for (int i = 0; i < 25; i++) {
+        char *volatile block = malloc(10);
+        free(block);
+        free(block);
+    }
+    return unused;
+}
+
+/* Two processes of two threads each write 100 findings in all, and then one crashes. */
+static void misbehave_at_once(void)
+{
+    pid_t child = fork();
+    pthread_t thread;
+    pthread_create(&thread, NULL, free_twice, NULL);
+    free_twice(NULL);
+    pthread_join(thread, NULL);
+    if (child == 0)
+        raise(SIGSEGV);
+    wait(NULL);
 }
 
 static void write_after_free(void)
@@ -29,6 +72,12 @@ static void misbehave(int bug)
 {
     if (bug == 'o' || (bug == '1' && unlink("once") == 0))
         overrun();
+    else if (bug == 'u')
+        underrun();
+    else if (bug == '2')
+        overrun_twice();
+    else if (bug == 't')
+        misbehave_at_once();
     else if (bug == 'w')
         write_after_free();
     else if (bug == 'l')

@@ -120,6 +120,31 @@ static void always_overruns(void)
     free(block); /* always overrun */
 }
 
+static void overruns(void)
+{
+    char *volatile block = malloc(8);
+    if (!block)
+        return;
+    char *spare = malloc(8); /* overruns */
+    if (!spare)
+        block[8] = 1; /* stray write */
+    free(spare);
+    free(block); /* finds the overrun */
+}
+
+static void regrows(void)
+{
+    char *block = malloc(8); /* lost by realloc */
+    if (block)
+        block = realloc(block, 4096); /* regrows */ // NOLINT(bugprone-suspicious-realloc-usage)
+    free(block);
+}
+
+static void vanishes(void)
+{
+    _exit(0);
+}
+
 static void copies_input(void)
 {
     FILE *copy = fopen("inputs", "a");
@@ -137,10 +162,11 @@ static void copies_input(void)
 static const struct {
     const char *name;
     void (*run)(void);
-} PATHS[] = {PATH(recovers),     PATH(exits),           PATH(aborts),      PATH(crashes),
-             PATH(leaks),        PATH(corrupts),        PATH(hangs),       PATH(retries),
-             PATH(wraps),        PATH(loops),           PATH(marks),       PATH(uses_libc),
-             PATH(always_leaks), PATH(always_overruns), PATH(copies_input)};
+} PATHS[] = {PATH(recovers),     PATH(exits),           PATH(aborts),   PATH(crashes),
+             PATH(leaks),        PATH(corrupts),        PATH(hangs),    PATH(retries),
+             PATH(wraps),        PATH(loops),           PATH(marks),    PATH(uses_libc),
+             PATH(always_leaks), PATH(always_overruns), PATH(overruns), PATH(regrows),
+             PATH(vanishes),     PATH(copies_input)};
 
 int main(int argc, char **argv)
 {
