@@ -37,6 +37,7 @@ add_library(
   flags/command.c
   flags/response.c
   launcher/build.c
+  launcher/calls.c
   launcher/configure.c
   launcher/instrument.c
   launcher/launcher.c

@@ -59,6 +59,11 @@ bool call_text_read(const struct tokens *tokens, const struct token *name, unsig
             return false;
         call->open = token_next(tokens, call->open);
     }
+    return call_text_read_arguments(tokens, call);
+}
+
+bool call_text_read_arguments(const struct tokens *tokens, struct call_text *call)
+{
     if (call->open->kind != '(')
         return false;
     for (const struct token *token = call->open; token->kind != TOKEN_END;) {

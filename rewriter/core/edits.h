@@ -31,6 +31,9 @@ struct call_text {
 bool call_text_read(const struct tokens *tokens, const struct token *name, unsigned parentheses,
                     struct call_text *call);
 
+/* Fills in `argument_ends` from `open`. */
+bool call_text_read_arguments(const struct tokens *tokens, struct call_text *call);
+
 /* The function of the table that the name seems to call, for text that no parser has judged. */
 const struct function *call_text_guess(const struct tokens *tokens, const struct token *name);
 

@@ -82,6 +82,14 @@ const struct fortified *fortified_named(const char *name)
     return NULL;
 }
 
+const char *type_for_letter(char letter)
+{
+    static const char *const types[] = {
+        ['p'] = "void *", ['f'] = "void *", ['z'] = "__typeof__(sizeof 0)", ['i'] = "int",
+        ['v'] = "void",   ['o'] = "long",   ['a'] = "__builtin_va_list"};
+    return types[(unsigned char)letter];
+}
+
 /* Those that declare or use a rewritten function, or declare one that resembles a wrapper. */
 bool header_is_libc(const char *path)
 {
@@ -107,6 +115,12 @@ bool name_suggests_allocation(const char *name)
 {
     return name_among(name, "*alloc *alloc0 *allocz *allocate *malloc* *calloc* *realloc* *alloc_* "
                             "*strdup* *strndup* *memdup* *wcsdup* *asprintf");
+}
+
+bool name_suggests_hook(const char *name)
+{
+    return text_among(name, "malloc calloc realloc free strdup") ||
+           name_among(name, "*alloc* *free* *strdup* *release*");
 }
 
 bool name_suggests_release(const char *name)

@@ -31,6 +31,8 @@ extern const size_t function_count;
 
 const struct function *function_named(const char *name);
 
+const char *type_for_letter(char letter);
+
 /* What a fortified header turns a call into: the same arguments, with two extra or one. */
 struct fortified {
     const char *name, *function;
@@ -47,5 +49,8 @@ bool header_is_libc(const char *path);
 
 bool name_suggests_allocation(const char *name);
 bool name_suggests_release(const char *name);
+
+/* For a function pointer: whether it may hold one of the C library's allocation functions. */
+bool name_suggests_hook(const char *name);
 
 #endif

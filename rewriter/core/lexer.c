@@ -156,6 +156,11 @@ const struct token *tokens_at(const struct tokens *tokens, size_t offset)
                    compare_offset);
 }
 
+bool tokens_mention(const struct tokens *tokens, const char *text)
+{
+    return memmem(tokens->text, tokens->text_size, text, strlen(text)) != NULL;
+}
+
 bool token_is(const struct tokens *tokens, const struct token *token, const char *text)
 {
     return token->size == strlen(text) && !memcmp(tokens->text + token->offset, text, token->size);
@@ -190,6 +195,14 @@ const struct token *token_previous(const struct tokens *tokens, const struct tok
         if (!(--token)->in_directive)
             return token;
     return end_of(tokens);
+}
+
+const struct token *token_after_parentheses(const struct tokens *tokens, const struct token *token)
+{
+    do
+        token = token_next(tokens, token);
+    while (token->kind == ')');
+    return token;
 }
 
 const struct token *token_closer(const struct tokens *tokens, const struct token *open)

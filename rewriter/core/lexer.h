@@ -34,6 +34,8 @@ struct tokens tokens_read(const struct buffer *text);
 /* The token that starts at the offset, or NULL. */
 const struct token *tokens_at(const struct tokens *tokens, size_t offset);
 
+bool tokens_mention(const struct tokens *tokens, const char *text);
+
 bool token_is(const struct tokens *tokens, const struct token *token, const char *text);
 const char *token_text(const struct tokens *tokens, const struct token *token);
 
@@ -42,6 +44,9 @@ const struct token *token_next(const struct tokens *tokens, const struct token *
 
 /* The token before, on the same terms; else the TOKEN_END. */
 const struct token *token_previous(const struct tokens *tokens, const struct token *token);
+
+/* The next token that is not a closing parenthesis. */
+const struct token *token_after_parentheses(const struct tokens *tokens, const struct token *token);
 
 /* The bracket that closes this one; else the TOKEN_END. */
 const struct token *token_closer(const struct tokens *tokens, const struct token *open);

@@ -129,6 +129,13 @@ const char *libclang_place(CXSourceLocation location, unsigned *line)
     return libclang_text(file);
 }
 
+unsigned libclang_offset(CXSourceLocation location)
+{
+    unsigned offset = 0;
+    clang.getFileLocation(location, NULL, NULL, NULL, &offset);
+    return offset;
+}
+
 /* Before version 19, clang_getSpellingLocation gives the expansion. Tokenizing is right in all. */
 struct spelling libclang_spelling(CXCursor cursor)
 {

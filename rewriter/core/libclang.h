@@ -11,7 +11,7 @@
 #define LIBCLANG_FUNCTIONS(X) \
     X(createIndex) X(parseTranslationUnit2) X(getTranslationUnitCursor) X(visitChildren) \
     X(getCString) X(disposeString) X(getClangVersion) X(getCursorSpelling) X(getCursorLocation) \
-    X(getRange) X(getCursorReferenced) \
+    X(getRange) X(getCursorExtent) X(getRangeStart) X(getCursorReferenced) \
     X(getCursorDefinition) X(getCursorSemanticParent) X(getCursorLinkage) X(getCursorType) \
     X(getCursorResultType) X(isCursorDefinition) X(equalCursors) X(isExpression) \
     X(isDeclaration) X(isAttribute) X(Cursor_isNull) X(Cursor_getTranslationUnit) \
@@ -50,6 +50,8 @@ const char *libclang_text(CXString string);
 
 /* Where the compiler would say that a location is: #line and line markers count. */
 const char *libclang_place(CXSourceLocation location, unsigned *line);
+
+unsigned libclang_offset(CXSourceLocation location);
 
 /* The token at a location, as and where it is spelt, even inside a macro. A token made by
  * pasting has no file. */

@@ -38,6 +38,39 @@ const struct function *library_function(const struct library *library, CXCursor 
     return external || declared_by_libc(declaration) ? function : NULL;
 }
 
+const struct node *library_hook_name(const struct node *call)
+{
+    if (!node_is(call, CXCursor_CallExpr) || !call->child_count ||
+        !clang.Cursor_isNull(node_callee(call)))
+        return NULL;
+    const struct node *name = node_unwrapped(call->children);
+    if (node_is(name, CXCursor_UnaryOperator) && name->child_count)
+        name = node_unwrapped(name->children);
+    bool is_name = node_is(name, CXCursor_DeclRefExpr) || node_is(name, CXCursor_MemberRefExpr);
+    return is_name && name_suggests_hook(node_name(name)) ? name : NULL;
+}
+
+const struct function *library_hooked_function(const struct library *library,
+                                               const struct node *call)
+{
+    static const struct {
+        const char *name, *type;
+    } hooks[] = {{"malloc", "void *(*)(unsigned long)"},
+                 {"calloc", "void *(*)(unsigned long, unsigned long)"},
+                 {"realloc", "void *(*)(void *, unsigned long)"},
+                 {"free", "void (*)(void *)"},
+                 {"strdup", "char *(*)(const char *)"}};
+    if (!library_hook_name(call))
+        return NULL;
+    const char *type = libclang_text(clang.getTypeSpelling(node_type(call->children)));
+    /* Without libc's header, the name could be the file's own, or missing from the link. */
+    for (size_t i = 0; i < COUNT_OF(hooks); i++)
+        if (text_equal(type, hooks[i].type) && strings_contain(&library->declared, hooks[i].name) &&
+            !strings_contain(&library->defined, hooks[i].name))
+            return function_named(hooks[i].name);
+    return NULL;
+}
+
 static bool argument_fits(char parameter, const struct node *argument)
 {
     long long value = 1;

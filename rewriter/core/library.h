@@ -17,6 +17,13 @@ void library_note(struct library *library, CXCursor declaration);
 /* The table's entry if the declaration is of the C library's function, else NULL. */
 const struct function *library_function(const struct library *library, CXCursor declaration);
 
+/* For a call through a pointer, such as hooks.allocate(n): the pointer's name, else NULL. */
+const struct node *library_hook_name(const struct node *call);
+
+/* The function that the pointer of such a call may hold, by its name and type; else NULL. */
+const struct function *library_hooked_function(const struct library *library,
+                                               const struct node *call);
+
 /* Without libc's header, only a call that fits libc's function is taken to be one. */
 bool library_call_fits(const struct library *library, const struct function *function,
                        CXCursor declaration, const struct node *call);

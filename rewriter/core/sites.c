@@ -64,9 +64,8 @@ static unsigned expansion_offset(CXCursor cursor)
 /* Rewriting such a call would change what the program prints. A failed assert is no concern. */
 static bool is_quoted_by_macro(const tree *nodes, const struct site *site)
 {
-    unsigned spelt_at = 0;
+    unsigned spelt_at = libclang_offset(clang.getCursorLocation(site->cursor));
     unsigned expansion = expansion_offset(site->cursor);
-    clang.getFileLocation(clang.getCursorLocation(site->cursor), NULL, NULL, NULL, &spelt_at);
     if (spelt_at == expansion && libclang_spelling(site->cursor).offset == expansion)
         return false;
     EACH (node, nodes) {
@@ -135,11 +134,30 @@ static bool judge_reference(struct search *search, const struct node *node, stru
     return true;
 }
 
+static void note_hook_call(struct search *search, const struct node *call, CXCursor declaration)
+{
+    const struct function *function = library_hooked_function(&search->library, call);
+    if (!function || !is_evaluated(call))
+        return;
+    const struct node *name = library_hook_name(call);
+    struct site site = {.kind = SITE_HOOK_CALL,
+                        .cursor = name->cursor,
+                        .name = node_name(name),
+                        .function = function,
+                        .call = call->cursor,
+                        .type = "",
+                        .outer = declaration};
+    describe_call(search, &site, call);
+    PUSH(&search->found.list, site);
+}
+
 static void search_declaration(struct search *search, CXCursor declaration)
 {
     tree_build(&search->nodes, declaration);
     EACH (node, &search->nodes) {
         enum CXCursorKind kind = node->cursor.kind;
+        if (kind == CXCursor_CallExpr && search->rules.hook_calls)
+            note_hook_call(search, node, declaration);
         bool declares = clang.isDeclaration(kind);
         if (!declares && kind != CXCursor_DeclRefExpr && kind != CXCursor_MemberRefExpr &&
             kind != CXCursor_MemberRef)

@@ -6,6 +6,7 @@
 
 enum site_kind {
     SITE_LIBRARY_CALL,
+    SITE_HOOK_CALL, /* through a pointer that may hold the C library's function */
     SITE_WRAPPER_CALL,
     /* The rest account for the other uses of the table's names. */
     SITE_NEEDLESS,    /* a call that is unevaluated, or has nothing to check */
@@ -22,6 +23,7 @@ struct site {
     const struct function *function; /* NULL for a wrapper */
     enum wrapper wrapper;
     unsigned parentheses; /* round the name */
+    CXCursor call;        /* of a hook */
     const char *caller;   /* the enclosing function */
     const char *type;     /* allocated; may be empty */
     const char *member;   /* the array written to, or NULL */
@@ -34,7 +36,7 @@ struct site {
 };
 
 struct site_rules {
-    bool checked_calls, wrapper_calls;
+    bool checked_calls, wrapper_calls, hook_calls;
     const strings *named_wrappers;
 };
 

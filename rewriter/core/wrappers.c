@@ -17,8 +17,10 @@ struct body {
 static unsigned call_traits(const struct body *body, const struct node *call)
 {
     CXCursor callee = node_callee(call);
-    if (clang.Cursor_isNull(callee))
-        return 0;
+    if (clang.Cursor_isNull(callee)) {
+        const struct function *hooked = library_hooked_function(body->wrappers->library, call);
+        return hooked ? hooked->traits : 0;
+    }
     const struct function *function = library_function(body->wrappers->library, callee);
     if (function)
         return function->traits;

@@ -40,12 +40,12 @@ static const struct {
                    "-ffreestanding -O -O0 -O1 -O2 -O3 -Os -Og -Ofast"},
     {ROLE_LISTING, "-P -C -CC -dD -dM -dN -dI -dU -fdirectives-only -fpch-preprocess "
                    "-fdebug-cpp -frewrite-includes -fuse-line-directives -fpreprocessed"},
-    {ROLE_ENCODING, "-finput-charset=*"},
+    {ROLE_READING, "-finput-charset=*"},
     {ROLE_SIDE_OUTPUT, "-save-temps* --save-temps* -fdump-* -fopt-info* -fprofile-note=* "
                        "-ftime-trace=* -foptimization-record-file=* -Wa,-a* -Wl,-Map* -Wl,--Map* "
                        "-Wl,--dependency-file* -fdiagnostics-format=*"},
     {ROLE_LATE_WARNING, "-R* -Wframe-larger-than* -Wstack-usage* -Wstack-protector -fanalyzer -v "
- "-H"},
+                        "-H"},
     {ROLE_LINK_FLAG, "-Wl,* -shared* --shared -static* --static -rdynamic -pie -no-pie -s -r "
                      "-nostdlib* -nodefaultlibs -nostartfiles -nolibc -fuse-ld=* -export-dynamic"},
     {ROLE_OTHER, "-emit-llvm -mllvm=* -unwindlib=*"},
@@ -129,14 +129,16 @@ static bool classify_flag(struct argument *argument)
     return false;
 }
 
-/* As in -Xpreprocessor -MD -Xpreprocessor FILE. */
-static bool passes_dependency_flag(const struct command *command, const struct argument *argument)
+/* For flags that are handed on a word at a time, as in -Xclang -include -Xclang FILE. */
+static enum role handed_on_role(const struct command *command, const struct argument *argument)
 {
-    if (!text_equal(argument->flag, "-Xpreprocessor"))
-        return false;
     size_t count = command->arguments.count;
-    return text_starts(argument->value, "-M") ||
-           (count && text_among(command->arguments.items[count - 1].value, "-MD -MMD -MF -MT -MQ"));
+    const char *before = count ? command->arguments.items[count - 1].value : "";
+    if (text_starts(argument->value, "-M") || text_among(before, "-MD -MMD -MF -MT -MQ"))
+        return ROLE_DEPENDENCIES;
+    if (text_starts(argument->value, "-include") || text_among(before, "-include -include-pch"))
+        return ROLE_READING;
+    return ROLE_OTHER;
 }
 
 struct command command_parse(const strings *words, size_t compiler_words)
@@ -159,8 +161,8 @@ struct command command_parse(const strings *words, size_t compiler_words)
         }
         if (argument.role == ROLE_LANGUAGE)
             language = argument.value;
-        if (passes_dependency_flag(&command, &argument))
-            argument.role = ROLE_DEPENDENCIES;
+        if (text_among(argument.flag, "-Xpreprocessor -Xclang"))
+            argument.role = handed_on_role(&command, &argument);
         PUSH(&command.arguments, argument);
     }
     return command;

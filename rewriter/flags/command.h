@@ -23,7 +23,7 @@ enum role {
     ROLE_LISTING = 1 << 15,      /* changes the form of -E output */
     ROLE_SIDE_OUTPUT = 1 << 16,  /* writes a file whose place does not follow -o */
     ROLE_LATE_WARNING = 1 << 17, /* asks for messages that only a full compilation gives */
-    ROLE_ENCODING = 1 << 18,     /* of the source; preprocessed text is in UTF-8 */
+    ROLE_READING = 1 << 18,      /* would act a second time on preprocessed text */
     ROLE_SOURCES = ROLE_C_SOURCE | ROLE_OTHER_SOURCE | ROLE_HEADER,
     ROLE_INPUTS = ROLE_SOURCES | ROLE_LINK_INPUT
 };

@@ -53,7 +53,7 @@ static strings probe_command(const struct build *build, const struct unit *unit)
 static strings real_command(const struct build *build, bool with_warnings)
 {
     strings words = command_select(&build->command, 0);
-    unsigned dropped = ROLE_LANGUAGE | ROLE_LISTING | ROLE_ENCODING;
+    unsigned dropped = ROLE_LANGUAGE | ROLE_LISTING | ROLE_READING;
     /* They are written already, and ccache would put back those of an earlier build. */
     if (!command_count(&build->command, ROLE_OTHER_SOURCE))
         dropped |= ROLE_DEPENDENCIES;
@@ -102,17 +102,20 @@ static bool probes_are_silent(const struct build *build, const units *changed)
     return true;
 }
 
-/* The plain build is known to succeed, so ours must too. */
+/* The original is known to compile, so the build must not fail on our account. */
 static int recover(const struct build *build)
 {
     struct quiet_run again = run_quietly(build, real_command(build, false));
     if (process_wait(again.child) == 0)
         return 0;
-    struct buffer log = {0};
-    file_read(again.log, &log);
-    warn("the rewritten code does not compile, so the original is compiled instead:\n%.2000s",
-         buffer_text(&log));
-    return run_plain(build, (struct redirection){.errors = "/dev/null"});
+    const char *plain_log = scratch_path("log");
+    int status = run_plain(build, (struct redirection){.errors = plain_log});
+    if (status == 0)
+        warn("the rewritten code does not compile, so the original is compiled instead:\n%.2000s",
+             run_messages(again.log));
+    else /* the output cannot be written */
+        fputs(run_messages(plain_log), stderr);
+    return status;
 }
 
 /* Side outputs such as -save-temps go where they always do, so here the two must take turns. */
@@ -163,6 +166,13 @@ static int build_rewritten(struct build *build, units *candidates)
         if (prepare_rewrite(build, unit))
             PUSH(&changed, *unit);
     bool parses = !front_end.child || process_wait(front_end.child) == 0;
+    bool mixed = changed.count < command_count(command, ROLE_SOURCES);
+    if (changed.count && mixed && command_count(command, ROLE_READING)) {
+        buffer_puts(&build->remarks,
+                    "memrewrite: warning: with -finput-charset or a precompiled header, sources "
+                    "must be compiled with -c to be rewritten\n");
+        changed.count = 0;
+    }
     if (!changed.count)
         return run_plain(build, (struct redirection){0});
     if (in_turn || !parses)

@@ -21,7 +21,6 @@ bool configure_is_test(const struct command *command)
 bool configure_needs_runtime(const struct build *build)
 {
     const char *log = scratch_path("log");
-    struct buffer messages;
     return run_plain(build, (struct redirection){.output = "/dev/null", .errors = log}) != 0 &&
-           file_read(log, &messages) && strstr(messages.data, "memdebug_");
+           strstr(run_messages(log), "memdebug_");
 }

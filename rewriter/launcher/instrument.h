@@ -4,11 +4,12 @@
 
 #include "flags/command.h"
 #include "launcher/outline.h"
+#include "options.h"
 
 struct instrumentation {
     const struct command *command;
     const struct outline *outline;
-    const strings *named_wrappers;
+    const struct options *options;
     const char *runtime_options; /* may be empty */
 };
 
@@ -18,8 +19,7 @@ enum instrument_result {
     INSTRUMENT_FAILED
 };
 
-/* Parses the file if it has candidates, so libclang must be loaded then. Warns on standard error.
- */
+/* libclang must be loaded if the file has candidates. Warns on standard error. */
 enum instrument_result instrument(const struct instrumentation *job, struct buffer *rewritten,
                                   struct buffer *probe);
 

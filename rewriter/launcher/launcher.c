@@ -106,8 +106,8 @@ static void add_search_paths(struct command *command, bool pools)
     }
     /* Under /usr, the directory would show a cross or musl compiler the wrong C library. */
     if (!file_exists(path_absolute(headers, "stdlib.h")))
-    PUSH(&command->arguments,
-         {ROLE_SEARCH_PATH, "-idirafter", headers, "-idirafter", headers, "none"});
+        PUSH(&command->arguments,
+             {ROLE_SEARCH_PATH, "-idirafter", headers, "-idirafter", headers, "none"});
     if (!preprocesses) /* Clang would warn of an unused flag */
         *command = old;
 }

@@ -66,14 +66,6 @@ static bool is_wrapped(const strings *words, const char *name)
     return false;
 }
 
-static const char *c_type(char letter)
-{
-    static const char *const types[] = {
-        ['p'] = "void *", ['f'] = "void *", ['z'] = "__SIZE_TYPE__",    ['i'] = "int",
-        ['v'] = "void",   ['o'] = "long",   ['a'] = "__builtin_va_list"};
-    return types[(unsigned char)letter];
-}
-
 /* Defines PREFIXmemdebug_NAME as a plain call of NAME. */
 static void add_bypass(struct buffer *text, const struct function *function, const char *prefix)
 {
@@ -81,10 +73,10 @@ static void add_bypass(struct buffer *text, const struct function *function, con
     strings arguments = {0};
     for (const char *letter = function->parameters; *letter; letter++) {
         const char *name = text_format("a%zu", arguments.count);
-        PUSH(&parameters, text_format("%s %s", c_type(*letter), name));
+        PUSH(&parameters, text_format("%s %s", type_for_letter(*letter), name));
         PUSH(&arguments, name);
     }
-    const char *result = c_type(function->result);
+    const char *result = type_for_letter(function->result);
     const char *list = strings_join(&parameters, ", ");
     buffer_printf(text, "%s %s(%s) __attribute__((weak));\n", result, function->name, list);
     buffer_printf(text, "HIDDEN %s %smemdebug_%s(const char *file, int line, %s%s)\n", result,

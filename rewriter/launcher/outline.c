@@ -18,6 +18,8 @@ enum {
     NAME_NOT_IN_WRAPPERS = 1 << 6,
     NAME_SEEN = 1 << 7,
     NAME_SEEN_AGAIN = 1 << 8,
+    NAME_FUNCTION = 1 << 9, /* declared as one, and not as a pointer to one */
+    NAME_HOOK = 1 << 10,
     NAME_WRAPPER = NAME_REWRITTEN | NAME_ALLOCATES | NAME_RELEASES
 };
 
@@ -113,6 +115,8 @@ static void read_parentheses(struct reader *reader, const struct token *open,
         return;
     }
     current->after_parameters = true;
+    if (name)
+        name->value |= NAME_FUNCTION;
     /* void (*handler(int))(int), or void *(malloc)(size_t) */
     for (const struct token *token = open; token < close; token++)
         if ((!name || name->value & NAME_NOT_A_FUNCTION) && token->kind == TOKEN_NAME &&
@@ -202,15 +206,21 @@ static void read_declarations(struct reader *reader)
     }
 }
 
-/* Calls in an inline function that nothing uses would be listed as sites never reached. */
-static void settle_dormant(struct reader *reader)
+static void survey_names(struct reader *reader)
 {
     EACH (token, &reader->tokens->list) {
         if (token->kind != TOKEN_NAME || token->in_directive)
             continue;
         struct name *name = name_of(reader, token);
+        if (!(name->value & NAME_SEEN) && name_suggests_hook(name->text))
+            name->value |= NAME_HOOK;
         name->value |= name->value & NAME_SEEN ? NAME_SEEN_AGAIN : NAME_SEEN;
     }
+}
+
+/* Calls in an inline function that nothing uses would be listed as sites never reached. */
+static void settle_dormant(struct reader *reader)
+{
     EACH (definition, &reader->outline->definitions)
         if (definition->candidate &&
             (!definition->name || definition->name->value & NAME_SEEN_AGAIN))
@@ -223,9 +233,12 @@ static size_t names_called(struct reader *reader, const struct definition *defin
     for (const struct token *token = definition->open; token < definition->close; token++) {
         if (token->kind != TOKEN_NAME || token->in_directive)
             continue;
-        char next = token_next(reader->tokens, token)->kind;
-        if (next == '(' || next == ')')
-            bits |= name_of(reader, token)->value;
+        if (token_after_parentheses(reader->tokens, token)->kind != '(')
+            continue;
+        size_t value = name_of(reader, token)->value;
+        char before = token_previous(reader->tokens, token)->kind;
+        bool may_be_pointer = before == '.' || before == '>' || !(value & NAME_FUNCTION);
+        bits |= value & NAME_HOOK && may_be_pointer ? NAME_WRAPPER : value;
     }
     return bits & NAME_SUGGESTIVE ? bits | NAME_WRAPPER : bits;
 }
@@ -272,6 +285,7 @@ struct outline outline_read(const struct buffer *preprocessed, const strings *na
     struct reader reader = {.outline = &outline, .tokens = &outline.tokens};
     seed_names(&reader, named_wrappers);
     read_declarations(&reader);
+    survey_names(&reader);
     settle_dormant(&reader);
     /* The runtime would call back into an allocator that was rewritten. */
     if (!outline.defines_malloc)

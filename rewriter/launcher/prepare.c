@@ -104,7 +104,7 @@ units prepare_units(struct build *build)
 /* Runs in a child, so that a crash in libclang costs only this file's file and line numbers. */
 static int rewrite_to(const struct build *build, const struct unit *unit, const char *path)
 {
-    struct instrumentation job = {&build->command, &unit->outline, &build->options->wrappers,
+    struct instrumentation job = {&build->command, &unit->outline, build->options,
                                   build->runtime_options};
     struct buffer text = {0};
     struct buffer probe = {0};
@@ -127,9 +127,7 @@ bool prepare_rewrite(struct build *build, struct unit *unit)
     if (child == 0)
         _exit(rewrite_to(build, unit, path));
     int result = process_wait(child);
-    struct buffer messages;
-    if (file_read(log, &messages))
-        buffer_puts(&build->remarks, messages.data);
+    buffer_puts(&build->remarks, run_messages(log));
     if (result == INSTRUMENT_CHANGED)
         build->rewritten[unit->source - build->command.arguments.items] = path;
     else if (result != INSTRUMENT_UNCHANGED)

@@ -1,6 +1,7 @@
 #include "launcher/run.h"
 
 #include "flags/response.h"
+#include "util/files.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -52,6 +53,12 @@ bool run_was_silent(struct quiet_run run)
 {
     struct stat log;
     return stat(run.log, &log) == 0 && log.st_size == 0;
+}
+
+const char *run_messages(const char *log)
+{
+    struct buffer messages;
+    return file_read(log, &messages) ? messages.data : "";
 }
 
 void run_instead(const struct build *build)

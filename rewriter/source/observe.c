@@ -134,10 +134,10 @@ static void note_site(struct observer *observer, const struct site *site)
 facts observe(CXTranslationUnit unit, const struct input *input, const struct options *options)
 {
     struct observer observer = {unit, input, options, {0}};
-    struct sites sites =
-        sites_find(unit, (struct site_rules){options->all_checks,
-                                             options->all_checks || options->wrappers.count,
-                                             &options->wrappers});
+    struct site_rules rules = {.checked_calls = options->all_checks,
+                               .wrapper_calls = options->all_checks || options->wrappers.count,
+                               .named_wrappers = &options->wrappers};
+    struct sites sites = sites_find(unit, rules);
     if (sites.clash && !options->ckalloc_style)
         die("%s has its own %s, a name that the runtime needs, so it is not rewritten", input->name,
             sites.clash);

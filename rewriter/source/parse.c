@@ -105,7 +105,8 @@ CXTranslationUnit parse_input(const struct input *input, const struct options *o
     if (!errors.count)
         return unit;
     if (!text_among(errors.items[0], "*nesting*") && gcc_accepts(input, &flags)) {
-        warn("%s has code that only GCC accepts, and any calls in that code are left alone", input->name);
+        warn("%s has code that only GCC accepts, and any calls in that code are left alone",
+             input->name);
         return unit;
     }
     fprintf(stderr, "%s\n", strings_join(&errors, "\n"));

@@ -20,6 +20,9 @@ static void *xzalloc(size_t n) { return memset(xmalloc(n), 0, n); }
 static void xfree(void *p) { free(p); }
 static void apply(void (*free)(void *), void *p) { free(p); }
 static struct { void *(*malloc)(size_t); void (*free)(void *); } table = {xmalloc, free};
+struct hooks { void *(*alloc)(size_t); };
+__attribute__((alloc_size(1))) static struct hooks *hooks(size_t n)
+{ static struct hooks plain = {malloc}; steps += n; return &plain; }
 int main(void)
 {
 char *slot[4] = {0};
@@ -28,6 +31,7 @@ struct record *record = xzalloc(sizeof *record);
 
 ALLOCATIONS = [
     "malloc(%)", "(malloc)(%)", "ALIAS(%)", "NEW(%)", "SAME(malloc(%))", "GLUE(mal, loc)(%)",
+    "(*table.malloc)(%)", "hooks(8)->alloc(%)", "hooks(8)[step(0)].alloc(%)",
     "SHOW(malloc(%))", "xmalloc(%)", "(xzalloc)(%)", "table.malloc(%)", "realloc(malloc(1), %)",
     "(steps & 1 ? malloc(%) : xmalloc(%))", "realloc(xzalloc(sizeof(malloc(1))), %)",
 ]  # fmt: skip

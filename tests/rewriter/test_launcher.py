@@ -22,7 +22,9 @@ class SameAsPlain(RewriterCase):
             work = self.dir / f"run{len(list(self.dir.iterdir()))}"
             for name, text in files.items():
                 self.write(work / name, text)
-            result = self.call(*launcher, *shlex.split(command), cwd=work, input=stdin or "", env=env)
+            result = self.call(
+                *launcher, *shlex.split(command), cwd=work, input=stdin or "", env=env
+            )
             made = {str(path.relative_to(work)): path for path in work.rglob("*")}
             texts = {name: path.read_text() for name, path in made.items() if name.endswith(".d")}
             errors = re.sub(r"\S*/(cc\w{6}|\w+-\w{6})\.o", "TEMPORARY.o", result.stderr)
@@ -41,7 +43,8 @@ class SameAsPlain(RewriterCase):
                     "out/y.o",
                 ),
                 ("-Wp,-MMD,out/k.d -c src/a.c -oout/k.o", "out/k.o"),
-                ("-Xpreprocessor -MMD -Xpreprocessor x.d -H -c b.c", "b.o"),
+                ("-H -c b.c", "b.o"),
+                ("-Xpreprocessor -MMD -Xpreprocessor x.d -c b.c", None),
                 ("b.c src/a.c -o b.c", None),
                 ("-g -gsplit-dwarf --coverage -c src/a.c -o out/a.o", "out/a.o"),
                 ("-save-temps -c b.c", "b.o"),

@@ -187,6 +187,35 @@ class Sites(RewriterCase):
         self.assert_note(result, "allocated", source, "allocate")
         self.assert_note(result, "freed", source, "first")
 
+    def test_calls_through_pointers_that_hold_the_allocator(self):
+        self.need("clang")
+        source = self.write(
+            "a.c",
+            HEADERS
+            + """static void *own(size_t n) { puts("own"); return 0; }
+            struct { void *(*allocate)(size_t); void (*free)(void *); } hooks = {malloc, free};
+            static char *(*do_strdup)(const char *) = strdup;
+            static char *copy(const char *s) { return (*do_strdup)(s); }
+            int main(int count, char **words) {
+                struct node *n = hooks.allocate(sizeof *n); /* allocate */
+                copy(*words); /* leak */
+                hooks.free(n); /* first */
+                if (count > 1) hooks.free(n); /* second */
+                hooks.allocate = own;
+                return hooks.allocate(1) != 0;
+            }
+            """,
+        )
+        for cc in ("gcc", "clang"):
+            program = self.build("a.c", cc=cc)
+            result = self.call(program)
+            self.assertEqual(result.stdout, "own\n")
+            self.assert_error(result, "leak", source, "leak")
+            result = self.call(program, "twice")
+            self.assert_error(result, "double-free", source, "second")
+            self.assert_note(result, "allocated", source, "allocate")
+            self.assert_note(result, "freed", source, "first")
+
     def test_sites_never_reached_are_registered(self):
         source = self.write(
             "a.c",
