@@ -13,8 +13,9 @@ static const struct syntax SYNTAX = {
     "Merges findings files and writes one report to standard output. FILE may be -.\n"
     "\n"
     "  --format FORMAT    text (the default), json, sarif, junit or html\n"
-    "  --source-root DIR  where to look for sources, and what SARIF paths are\n"
-    "                     relative to (default: the current directory)\n"
+    "  --source-root DIR  where to look for sources, and what paths in sarif,\n"
+    "                     junit and html are relative to\n"
+    "                     (default: the current directory)\n"
     "\n"
     "Exit status: 0 if the report was written, with or without findings; otherwise 2.\n",
     ":h",
@@ -28,6 +29,19 @@ static const char *const FORMATS[] = {"text", "json", "sarif", "junit", "html"};
 static report_writer *const WRITERS[COUNT_OF(FORMATS)] = {write_text, write_json, write_sarif,
                                                           write_junit, write_html};
 
+struct merge {
+    struct report report;
+    char *dropped_prefix; /* Of file names; NULL to keep them as they are. */
+};
+
+static void merge_record(json_t *record, void *context)
+{
+    struct merge *merge = context;
+    if (merge->dropped_prefix)
+        shorten_file_names(record, merge->dropped_prefix);
+    report_add(record, &merge->report);
+}
+
 /* Overlapping wildcards must not double the totals. */
 static bool was_read(json_t *files_read, const char *path)
 {
@@ -40,8 +54,9 @@ static bool was_read(json_t *files_read, const char *path)
     return !add_to_set(files_read, key);
 }
 
-static bool read_all(struct report *report, char **paths)
+static bool read_all(struct merge *merge, char **paths)
 {
+    struct report *report = &merge->report;
     json_t *files_read = json_object();
     bool usable = true;
     for (; *paths; paths++) {
@@ -49,8 +64,8 @@ static bool read_all(struct report *report, char **paths)
             continue;
         size_t processes_before = report->process_count;
         report_next_file(report);
-        if (strcmp(*paths, "-") == 0 ? !read_stream(stdin, "standard input", report_add, report)
-                                     : !read_file(*paths, report_add, report))
+        if (strcmp(*paths, "-") == 0 ? !read_stream(stdin, "standard input", merge_record, merge)
+                                     : !read_file(*paths, merge_record, merge))
             usable = false;
         else if (report->process_count == processes_before)
             warn("%s has no records: no instrumented program wrote to it", *paths);
@@ -69,16 +84,19 @@ int command_report(int argc, char **argv)
         else
             root = optarg;
 
-    struct report report;
-    report_init(&report);
-    bool usable = read_all(&report, operands(argc, argv, "the findings file"));
+    /* These are read on other machines, where the checkout's place is only noise. */
+    bool is_portable = write_report != write_text && write_report != write_json;
+    struct merge merge = {.dropped_prefix = is_portable ? source_root(root) : NULL};
+    report_init(&merge.report);
+    bool usable = read_all(&merge, operands(argc, argv, "the findings file"));
     if (usable) {
         struct sources sources;
-        report_finish(&report);
-        sources_init(&sources, root, &report);
-        write_report(stdout, &report, &sources);
+        report_finish(&merge.report);
+        sources_init(&sources, root, &merge.report);
+        write_report(stdout, &merge.report, &sources);
         sources_free(&sources);
     }
-    report_free(&report);
+    report_free(&merge.report);
+    free(merge.dropped_prefix);
     return usable ? EXIT_SUCCESS : EXIT_MISUSE;
 }

@@ -30,17 +30,34 @@ static void add_directory(struct sources *sources, const char *directory)
         add_to_set(sources->directories, directory);
 }
 
+char *source_root(const char *directory)
+{
+    char *real = realpath(directory, NULL);
+    if (!real)
+        die("cannot use %s as the source root: %s", directory, strerror(errno));
+    char *root = format_string("%s%s", real, strcmp(real, "/") == 0 ? "" : "/");
+    free(real);
+    return root;
+}
+
+/* NOLINTNEXTLINE(misc-no-recursion): Jansson limits the depth. */
+void shorten_file_names(json_t *value, const char *root)
+{
+    const char *file = get_text(value, "file");
+    if (strncmp(file, root, strlen(root)) == 0)
+        json_object_set_new(value, "file", json_string(file + strlen(root)));
+    FOR_EACH (element, value)
+        shorten_file_names(element, root);
+    const char *name;
+    json_t *member;
+    json_object_foreach (value, name, member)
+        shorten_file_names(member, root);
+}
+
 void sources_init(struct sources *sources, const char *root, const struct report *report)
 {
-    char *real = realpath(root, NULL);
-    if (!real)
-        die("cannot use %s as the source root: %s", root, strerror(errno));
     *sources = (struct sources){
-        .root = format_string("%s%s", real, strcmp(real, "/") == 0 ? "" : "/"),
-        .index = json_object(),
-        .directories = json_object(),
-    };
-    free(real);
+        .root = source_root(root), .index = json_object(), .directories = json_object()};
     /* Names are relative to where the compiler ran, which is unknown but often one of these. */
     add_directory(sources, sources->root);
     for (size_t i = 0; i < report->process_count; i++) {

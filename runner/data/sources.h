@@ -12,6 +12,11 @@ struct sources {
     json_t *directories; /* The set of places where a relative name is looked for. */
 };
 
+/* DIRECTORY made absolute, with a final slash. The caller frees it. */
+char *source_root(const char *directory);
+/* Takes ROOT off the front of every file name in VALUE, at any depth. */
+void shorten_file_names(json_t *value, const char *root);
+
 void sources_init(struct sources *sources, const char *root, const struct report *report);
 void sources_free(struct sources *sources);
 

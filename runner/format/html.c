@@ -155,8 +155,8 @@ void write_html(FILE *out, const struct report *report, struct sources *sources)
     }
     fputs("</section><aside>\n", out);
     write_html_leaks(out, report);
-    write_html_heap(out, report);
     write_html_top_sites(out, &report->sites);
     write_html_coverage(out, &report->sites);
+    write_html_heap(out, report);
     fputs("</aside></main></body></html>\n", out);
 }

@@ -74,14 +74,13 @@ static void write_headline(FILE *out, const json_t *finding)
 
 static void write_notes(FILE *out, const json_t *finding, struct sources *sources)
 {
-    struct place quoted = is_headed_by_culprit(finding) ? place_in(finding) : place_of(NULL);
+    struct place heading = is_headed_by_culprit(finding) ? place_in(finding) : place_of(NULL);
     FOR_EACH (note, json_object_get(finding, "notes")) {
         const json_t *location = json_object_get(note, "location");
         write_label(out, location, "note", CYAN);
         print_text(out, "%s\n", get_text(note, "message"));
-        if (strcmp(place_of(location).text, quoted.text) != 0)
+        if (strcmp(place_of(location).text, heading.text) != 0)
             write_excerpt(out, location, sources);
-        quoted = place_of(location);
         bool is_detection = is_late(finding) && has_text(note, "role", "found");
         write_stack(out, json_object_get(is_detection ? finding : note, "stack"));
     }

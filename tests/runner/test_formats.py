@@ -143,6 +143,14 @@ class Text(FormatCase):
             forbidden = "[\x00-\x08\x0b-\x1f\x80-\x9f\u202e\uffff]"
             self.assertNotRegex(result.stdout.decode(), forbidden, form)
 
+    def test_reports_for_other_machines_leave_the_source_root_out(self):
+        file = str(self.dir / "app.c")
+        fault = record("fault", outcome="leak", location=at(5, file), causes=[overflow(file=file)])
+        for form in FORMATS:
+            report = self.convert(form, fault)
+            self.assertIn("app.c:5", report)
+            self.assertEqual(file in report, form in ("text", "json"), form)
+
     def test_json_keeps_strings_exactly(self):
         self.assertEqual(self.merged(*self.hostile_records())["findings"][0]["message"], HOSTILE)
 
