@@ -22,13 +22,25 @@ struct reader {
     bool recognised;
 };
 
+/* Turns CR LF and a lone CR into LF. */
+static int next_byte(FILE *in)
+{
+    int byte = getc_unlocked(in);
+    if (byte != '\r')
+        return byte;
+    byte = getc_unlocked(in);
+    if (byte != '\n')
+        ungetc(byte, in);
+    return '\n';
+}
+
 /* A line that is too long comes in pieces, so that endless input cannot exhaust memory. */
 static bool next_line(struct reader *reader)
 {
     int byte = 0;
     reader->length = 0;
     while (byte != '\n' && reader->length < LONGEST_LINE &&
-           (byte = getc_unlocked(reader->in)) != EOF) {
+           (byte = next_byte(reader->in)) != EOF) {
         reader->line[reader->length++] = (char)byte;
         if (reader->length == reader->capacity) {
             reader->capacity *= 2;
@@ -40,13 +52,30 @@ static bool next_line(struct reader *reader)
     return reader->length > 0;
 }
 
+/* For a line that some tool saved in a legacy encoding: spells its bytes as the runtime would. */
+static char *with_bytes_spelt_out(const char *text, const char *end)
+{
+    struct builder builder;
+    FILE *out = builder_open(&builder);
+    for (const char *at = text; at < end; at++)
+        fprintf(out, (unsigned char)*at < 0x80 ? "%c" : "\\\\x%02x", (unsigned char)*at);
+    return builder_finish(&builder);
+}
+
 static json_t *parse(const char *text, const char *end)
 {
     json_error_t error;
     json_t *value = json_loadb(text, (size_t)(end - text), 0, &error);
+    if (value)
+        return value;
     /* A size such as (size_t)-1 does not fit Jansson's integers. */
-    if (!value && json_error_code(&error) == json_error_numeric_overflow)
-        value = json_loadb(text, (size_t)(end - text), JSON_DECODE_INT_AS_REAL, &error);
+    if (json_error_code(&error) == json_error_numeric_overflow)
+        return json_loadb(text, (size_t)(end - text), JSON_DECODE_INT_AS_REAL, NULL);
+    if (json_error_code(&error) == json_error_invalid_utf8) {
+        char *spelt = with_bytes_spelt_out(text, end);
+        value = json_loads(spelt, 0, NULL);
+        free(spelt);
+    }
     return value;
 }
 
@@ -105,7 +134,7 @@ static bool read_line(struct reader *reader, record_visitor *visit, void *contex
     const char *end = text + reader->length;
     if (strncmp(text, "\xef\xbb\xbf", 3) == 0)
         text += 3;
-    text += strspn(text, " \t\r\n");
+    text += strspn(text, " \t\n");
     if (text == end)
         return true;
 

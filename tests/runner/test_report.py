@@ -71,6 +71,12 @@ class Reading(ReportCase):
         self.assert_clean(result)
         self.assertIn("2 findings", result.stdout)
 
+    def test_a_legacy_encoding_or_line_ending_loses_nothing(self):
+        content = lines(overflow(file="cafe.c"), leak(1, 5))
+        result = self.read(content.replace(b"cafe", b"caf\xe9").replace(b"\n", b"\r"))
+        self.assert_clean(result)
+        self.assertRegex(result.stdout, r"(?s)^caf\\xe9\.c:9: error: .*2 findings")
+
     def test_unknown_records_and_members_are_ignored(self):
         self.assertIn("1 finding\n", self.convert("text", record("novel"), overflow(novel=[1])))
 
