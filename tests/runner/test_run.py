@@ -131,6 +131,12 @@ class Pinpoint(RunCase):
             self.skipTest("strace does not work here")
         self.check_each_kind_of_write(*refuse, "./program")
 
+    def test_a_pool_chunk_where_there_are_watchpoints(self):
+        rerun = self.pinpoint("p")
+        if "could not stop at the write" in rerun:
+            self.skipTest("a chunk has no fence, and this machine has no watchpoints")
+        self.assert_names(rerun, "chunk overrun")
+
     def test_a_healthy_block_of_the_same_number_in_another_process_is_left_alone(self):
         script = "echo | ./program || exit; echo w | ./program"
         self.assert_names(self.pinpoint("", "sh", "-c", script), "stale write")

@@ -1,4 +1,6 @@
 /* One bug, chosen by the first byte of standard input. With an argument, a child has it. */
+#include <memdebug/pool.h>
+
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -17,6 +19,16 @@ static void underrun(void)
     char *volatile block = malloc(10);
     block[-1] = 0; /* underrun */
     free(block);
+}
+
+static void overrun_chunk(void)
+{
+    static char arena[64];
+    memdebug_pool_create(arena, 8, 0);
+    memdebug_pool_alloc(arena, arena + 8, 10);
+    arena[18] = 0; /* chunk overrun */
+    memdebug_pool_free(arena, arena + 8);
+    memdebug_pool_destroy(arena);
 }
 
 static void overrun_twice(void)
@@ -74,6 +86,8 @@ static void misbehave(int bug)
         overrun();
     else if (bug == 'u')
         underrun();
+    else if (bug == 'p')
+        overrun_chunk();
     else if (bug == '2')
         overrun_twice();
     else if (bug == 't')
