@@ -39,8 +39,7 @@ static bool next_line(struct reader *reader)
 {
     int byte = 0;
     reader->length = 0;
-    while (byte != '\n' && reader->length < LONGEST_LINE &&
-           (byte = next_byte(reader->in)) != EOF) {
+    while (byte != '\n' && reader->length < LONGEST_LINE && (byte = next_byte(reader->in)) != EOF) {
         reader->line[reader->length++] = (char)byte;
         if (reader->length == reader->capacity) {
             reader->capacity *= 2;

@@ -60,7 +60,8 @@ static void write_chart(FILE *out, const struct process *process)
     }
     write_curve(out, process, by_time, span);
     print_xml(out, "<text x=\"%d\" y=\"146\">0</text><text x=\"%d\" y=\"146\">%lld %s%s</text>",
-              PLOT_LEFT + 4, PLOT_RIGHT, span, by_time ? "ms" : "allocation", by_time ? "" : plural(span));
+              PLOT_LEFT + 4, PLOT_RIGHT, span, by_time ? "ms" : "allocation",
+              by_time ? "" : plural(span));
     fputs("</svg></figure>\n", out);
 }
 

@@ -100,10 +100,11 @@ static json_t *new_binary_location(const char *name, const char *offset, struct 
     char *path = restore_bytes(name);
     json_t *artifact = new_artifact_location(path, sources);
     free(path);
+    /* A numeric offset would need a parent address (3.32.7). */
     json_t *address = NULL;
     if (*offset)
-        address = json_pack("{sI ss}", "relativeAddress", strtoll(offset, NULL, 16), "kind",
-                            "instruction");
+        address = json_pack("{so ss}", "fullyQualifiedName", new_text("%s+%s", name, offset),
+                            "kind", "instruction");
     return json_pack("{so so*}", "artifactLocation", artifact, "address", address);
 }
 

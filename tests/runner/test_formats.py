@@ -224,7 +224,7 @@ class Sarif(FormatCase):
         self.assertEqual(
             list(members_named(places, "uri")), ["file:///lib/libz.so", "app.c", "app"]
         )
-        self.assertEqual(list(members_named(places, "relativeAddress")), [16])
+        self.assertEqual(list(members_named(places, "fullyQualifiedName")), ["/lib/libz.so+0x10"])
 
     def test_a_clean_run_has_an_empty_list_of_results(self):
         self.assertEqual(self.results(record("start")), [])
