@@ -17,8 +17,9 @@ const char *allocated_type(const struct node *call)
             const char *name = libclang_text(clang.getTypeSpelling(pointee(type)));
             if (text_among(name, "*typeof*"))
                 name = libclang_text(clang.getTypeSpelling(pointee(clang.getCanonicalType(type))));
-            if (text_starts(name, "const ") && !strchr(name, '*'))
-                name += strlen("const ");
+            while ((text_starts(name, "const ") || text_starts(name, "volatile ")) &&
+                   !strchr(name, '*'))
+                name = strchr(name, ' ') + 1;
             return strstr(name, "(unnamed") || strstr(name, "(anonymous") ? "" : name;
         }
         if (!node_is_conversion(node->parent))

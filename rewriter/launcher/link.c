@@ -8,6 +8,12 @@
 
 #include <string.h>
 
+#ifdef __GLIBC__
+#define BUILT_FOR_GLIBC true
+#else
+#define BUILT_FOR_GLIBC false
+#endif
+
 bool link_is_final(const struct command *command)
 {
     return !command_count(command, ROLE_STAGE | ROLE_NO_CODE) &&
@@ -187,6 +193,25 @@ static bool has_runtime(const struct command *command)
     return find_library(command, "memdebug") != NULL;
 }
 
+/* The archive serves either C library, but libmemdebug.so only the one that it was linked with. */
+static bool shared_runtime_fits(const struct command *command, const struct options *options)
+{
+    const char *compiler = path_base(command->compiler.items[command->compiler.count - 1]);
+    const struct argument *specs = command_find(command, "-specs --specs");
+    bool targets_musl = strstr(compiler, "musl") || (specs && strstr(specs->value, "musl"));
+    return !BUILT_FOR_GLIBC || options->runtime_directory || !targets_musl;
+}
+
+/* A runtime that the link hides could not serve the program's libraries. */
+static bool hides_symbols(const struct command *command)
+{
+    strings given = linker_words(command);
+    EACH (word, &given)
+        if (text_among(*word, "--exclude-libs* -exclude-libs* --version-script* -version-script*"))
+            return true;
+    return false;
+}
+
 static strings runtime_words(const struct command *command, const struct options *options,
                              const char *runtime_options)
 {
@@ -203,10 +228,13 @@ static strings runtime_words(const struct command *command, const struct options
         add_linker_word(&words, compile_support(command, &support));
     if (options->no_link_runtime || has_runtime(command) || !link_has_libc(command))
         return words;
-    if (command_find(command, "-shared --shared -Wl,-shared"))
+    bool is_shared = command_find(command, "-shared --shared -Wl,-shared") != NULL;
+    bool is_static = !is_shared && command_find(command, "-static --static -static-pie");
+    if ((is_shared || hides_symbols(command)) && !is_static &&
+        shared_runtime_fits(command, options))
         add_shared_runtime(&words, options);
     else
-        add_static_runtime(&words, options, !command_find(command, "-static --static -static-pie"));
+        add_static_runtime(&words, options, !is_shared && !is_static);
     return words;
 }
 

@@ -77,10 +77,23 @@ class Linking(RewriterCase):
     def test_correct_shared_library_in_a_stock_program(self):
         self.write("helper.c", HELPER)
         self.write("user.c", USER)
-        self.launch("gcc", "-shared", "-fPIC", "-Wl,-z,defs", "helper.c", "-o", "libhelper.so")
-        self.succeed("gcc", "user.c", "./libhelper.so", "-o", "stock")
-        self.assert_clean(self.call("./stock"))
-        self.assert_clean(self.call(self.build("user.c", "./libhelper.so")))
+        self.need("musl-gcc")
+        for cc in ("gcc", "musl-gcc"):
+            with self.subTest(cc):
+                self.launch(cc, "-shared", "-fPIC", "-Wl,-z,defs", "helper.c", "-o", "libhelper.so")
+                self.succeed(cc, "user.c", "./libhelper.so", "-o", "stock")
+                self.assert_clean(self.call("./stock"))
+                self.assert_clean(self.call(self.build("user.c", "./libhelper.so", cc=cc)))
+
+    def test_a_program_that_hides_its_symbols_shares_one_heap_with_its_libraries(self):
+        self.write("helper.c", HELPER)
+        self.write("hide.map", "{ local: *; };")
+        twice = "void *p = make(); free(p); free(p); /* again */"
+        user = self.write("user.c", USER.replace("free(make());", twice))
+        self.launch("gcc", "-shared", "-fPIC", "helper.c", "-o", "libhelper.so")
+        for flag in ("-Wl,--exclude-libs,ALL", "-Wl,--version-script=hide.map"):
+            result = self.call(self.build("user.c", "./libhelper.so", flag))
+            self.assert_error(result, "double-free", user, "again")
 
     def test_correct_mocks_made_with_wrap_still_see_calls(self):
         self.write("helper.c", HELPER)
