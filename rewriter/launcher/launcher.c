@@ -86,30 +86,39 @@ static bool may_rewrite(const struct command *command)
            (!link_is_final(command) || link_has_libc(command));
 }
 
-/* A system directory, so that the headers stay out of -MMD lists and draw no warnings. */
-static void add_search_paths(struct command *command, bool pools)
+/* Otherwise Clang would warn that a search path is unused. */
+static bool preprocesses(const struct command *command)
 {
-    if (!command_count(command, ROLE_SOURCES))
+    EACH (argument, &command->arguments)
+        if (argument->role & ROLE_SOURCES &&
+            !text_among(path_extension(argument->word), ".s .i .ii .ll") &&
+            !text_among(argument->language, "assembler *cpp-output ir"))
+            return true;
+    return false;
+}
+
+static void add_search_path(struct command *command, const char *flag, const char *directory)
+{
+    PUSH(&command->arguments, {ROLE_SEARCH_PATH, flag, directory, flag, directory, "none"});
+}
+
+/* Ours are system directories, so that they stay out of -MMD lists and draw no warnings. */
+static void add_search_paths(struct command *command, bool pools, bool enabled)
+{
+    if (!preprocesses(command))
         return;
     struct command old = *command;
     memset(&command->arguments, 0, sizeof command->arguments);
-    const char *stand_ins = layout_pools_directory();
-    const char *headers = layout_include_directory();
-    if (pools)
-        PUSH(&command->arguments, {ROLE_SEARCH_PATH, "-I", stand_ins, "-I", stand_ins, "none"});
-    bool preprocesses = false;
-    EACH (argument, &old.arguments) {
+    if (pools && enabled)
+        add_search_path(command, "-I", layout_pools_directory());
+    EACH (argument, &old.arguments)
         PUSH(&command->arguments, *argument);
-        preprocesses |= argument->role & ROLE_SOURCES &&
-                        !text_among(path_extension(argument->word), ".s .i .ii .ll") &&
-                        !text_among(argument->language, "assembler *cpp-output ir");
-    }
     /* Under /usr, the directory would show a cross or musl compiler the wrong C library. */
+    const char *headers = layout_include_directory();
     if (!file_exists(path_absolute(headers, "stdlib.h")))
-        PUSH(&command->arguments,
-             {ROLE_SEARCH_PATH, "-idirafter", headers, "-idirafter", headers, "none"});
-    if (!preprocesses) /* Clang would warn of an unused flag */
-        *command = old;
+        add_search_path(command, "-idirafter", headers);
+    if (enabled && !configure_is_test(command))
+        add_search_path(command, "-idirafter", path_absolute(headers, "memdebug/libc-compat"));
 }
 
 /* Several commands read the source, but a pipe can be read only once. */
@@ -187,7 +196,7 @@ int launcher_run(const struct options *options)
     if (command->incomplete || !command->compiler.count)
         process_become(given);
     bool disabled = macro_value(command, "MEMDEBUG_DISABLE") != NULL;
-    add_search_paths(command, options->pools && !disabled);
+    add_search_paths(command, options->pools, !disabled);
     if (disabled || !makes_code(command))
         run_instead(&build);
     refuse_rival_allocators(command);

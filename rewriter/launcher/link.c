@@ -221,6 +221,9 @@ static strings runtime_words(const struct command *command, const struct options
         honour_wraps(command, &support, &words);
         if (*runtime_options)
             buffer_puts(&support, instrument_options(runtime_options));
+        if (find_library(command, "mcheck"))
+            buffer_puts(&support, "int mcheck(void *);\n__attribute__((constructor(101))) "
+                                  "static void memdebug_start_mcheck(void) { mcheck(0); }\n");
     } else {
         stand_in_for_runtime(&support);
     }
@@ -251,7 +254,7 @@ void link_add_runtime(struct command *command, const struct options *options,
         if (i == place)
             EACH (word, &words)
                 PUSH(&command->arguments, {ROLE_LINK_FLAG, *word, NULL, *word, "", "none"});
-        /* The runtime has its own mcheck. */
+        /* The runtime has its own mcheck, which the support code starts. */
         if (i < old.arguments.count && !is_library(&old.arguments.items[i], "mcheck"))
             PUSH(&command->arguments, old.arguments.items[i]);
     }

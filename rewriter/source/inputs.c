@@ -136,7 +136,9 @@ inputs inputs_gather(const struct options *options, size_t *refused)
         if (command_count(&entry->command, ROLE_C_SOURCE))
             add_usable(&usable, *entry, refused);
         else if (!command_count(&entry->command, ROLE_HEADER))
-            warn("%s is not C, so it is left alone", entry->name);
+            warn("%s is not compiled as C, so it is left alone", entry->name);
     }
+    if (!usable.count && !*refused)
+        die("the compilation database in %s lists no C source", options->build_directory);
     return usable;
 }

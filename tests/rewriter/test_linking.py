@@ -24,7 +24,7 @@ class Linking(RewriterCase):
         self.write("outer.rsp", '-DTEXT="a b" @inner.rsp')
         for command in (
             "gcc -O2 -flto -s -Wl,--as-needed bug.c -lm",
-            "gcc -static -xc bug.c -lmcheck",
+            "gcc -static -xc bug.c",
             "gcc @outer.rsp",
             "gcc -nodefaultlibs bug.c -lc -lgcc",
             f"gcc bug.c {shlex.quote(str(LIB / 'libmemdebug.a'))}",
@@ -37,6 +37,13 @@ class Linking(RewriterCase):
                 ccache = {"CCACHE_DIR": self.dir / "cache"}
                 self.assert_clean(self.launch(*shlex.split(command), "-o", "program", env=ccache))
                 self.assert_caught("./program")
+
+    def test_correct_program_gets_mcheck_started_by_its_library_flag(self):
+        self.need("musl-gcc")
+        text = "#include <mcheck.h>\n#include <stdlib.h>\nvoid *p;\n"
+        self.write("a.c", text + "int main(void) { return mprobe(p = malloc(1)) != MCHECK_OK; }\n")
+        for cc, *flags in (["gcc"], ["gcc", "-static"], ["musl-gcc"]):
+            self.assert_clean(self.call(self.build("a.c", *flags, "-lmcheck", cc=cc)))
 
     def test_partial_links_assembly_and_cplusplus(self):
         self.need("g++")

@@ -165,7 +165,7 @@ class Outputs(RewriterCase):
         located = [{"directory": str(self.dir / "build"), **entry} for entry in entries]
         self.write("build/compile_commands.json", json.dumps(located))
         result = self.rewrite("-p", "build")
-        self.assertIn("src/other.cpp is not C", result.stderr)
+        self.assertIn("src/other.cpp is not compiled as C", result.stderr)
         self.assertIn("Rewrote 3 calls", result.stdout)
         self.assert_clean(self.call(self.build_as_printed(result)))
         only = self.rewrite("--list", "-p", "build", "src/make.c")
@@ -197,6 +197,10 @@ class Outputs(RewriterCase):
             ],
         )
         self.assertIn("a.c:3: note: 'calloc' was left alone", result.stderr)
+        self.assert_clean(self.call(self.build_as_printed(result, *STRICT)))
+        self.succeed("gcc", *self.rewrite("--cflags").stdout.split(), "-DMEMDEBUG_DISABLE", "a.c")
+        self.assert_clean(self.call("./a.out"))
+        self.assertEqual(self.rewrite("--check", "--style", "ckalloc", "a.c").stdout, "")
 
     def test_progress_shows_on_a_terminal_only(self):
         arguments = self.project()
@@ -260,6 +264,9 @@ class BadInput(RewriterCase):
         self.assert_refused(self.call(MEMREWRITE, "a.c", "--", "-std=c42"), "-std=c42")
         self.assert_refused(self.call(MEMREWRITE, "-p", "."), "compile_commands.json: No such")
         self.assert_refused(self.call(MEMREWRITE, "-p", "broken"), "not a valid compilation")
+        entry = {"directory": str(self.dir), "file": "a.cc", "command": "c++ -c a.cc"}
+        self.write("cplusplus/compile_commands.json", json.dumps([entry]))
+        self.assert_refused(self.call(MEMREWRITE, "--check", "-p", "cplusplus"), "lists no C")
 
     def test_a_missing_libclang_names_the_package(self):
         self.write("a.c", SMALL)
