@@ -50,10 +50,7 @@ def tables(results: Results) -> dict[str, str]:
             ],
         )
     if results.targets:
-        found["targets"] = markdown.table(
-            ["Measure", "Target", "Measured", "Verdict"],
-            [[t.measure, t.goal, t.found, "met" if t.met else "missed"] for t in results.targets],
-        )
+        found["targets"] = markdown.target_table(results.targets)
     return found
 
 

@@ -6,6 +6,7 @@ import subprocess
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from benchmark.results import Target
 from devtools.commands import JOBS, Failure
 
 
@@ -19,6 +20,11 @@ def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
         + " |"
         for line in lines
     )
+
+
+def target_table(targets: Sequence[Target]) -> str:
+    rows = [[t.measure, t.goal, t.found, "met" if t.met else "missed"] for t in targets]
+    return table(["Measure", "Target", "Measured", "Verdict"], rows)
 
 
 def replace_sections(page: Path, sections: Mapping[str, str]) -> None:

@@ -10,3 +10,9 @@ __attribute__((constructor)) static void start_pedantic(void)
         exit(2);
     }
 }
+
+/* mcheck does nothing at exit by itself. */
+__attribute__((destructor)) static void check_at_exit(void)
+{
+    mcheck_check_all();
+}

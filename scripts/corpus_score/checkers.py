@@ -1,0 +1,97 @@
+"""Running one program under one checker, and judging the first thing that it reports."""
+
+import json
+import re
+import subprocess
+from collections.abc import Callable
+from enum import IntEnum
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from corpus_score.corpus import Bug, Workshop
+
+Finding = dict[str, Any]
+
+OPTIONS = {
+    "default": "",
+    "validate": "validate=on",
+    "fence=after": "fence=after",
+    "fence=after:fence_align=1": "fence=after:fence_align=1",
+    "fence=before": "fence=before",
+}
+PINPOINT = "--pinpoint"
+PINPOINT_FALLBACK = "--pinpoint, no watchpoints"
+MODES = (*OPTIONS, PINPOINT, PINPOINT_FALLBACK)
+
+
+class Verdict(IntEnum):
+    MISSED = 0
+    FOUND = 1
+    EXACT = 2
+
+
+def run_memdebug(
+    workshop: Workshop, program: Path, mode: str
+) -> tuple[subprocess.CompletedProcess[str], list[Finding]]:
+    report = program.with_name(f"{program.name}.jsonl")
+    report.write_text("")
+    if mode in OPTIONS:
+        result = workshop.run(program, MEMDEBUG_OPTIONS=f"report={report.name}:{OPTIONS[mode]}")
+    else:
+        prefix = [workshop.restrict] if mode == PINPOINT_FALLBACK else []
+        words = ("run", "--pinpoint", "--report", report, "--", program)
+        result = workshop.run(*prefix, workshop.runner, *words)
+    records = map(json.loads, report.read_text().splitlines())
+    return result, [record for record in records if record["record"] == "finding"]
+
+
+def line_in(bug: Bug, location: dict[str, Any]) -> int | None:
+    return location.get("line") if Path(location.get("file", "")).name == bug.source.name else None
+
+
+def judge(bug: Bug, findings: list[Finding]) -> Verdict:
+    if not findings:
+        return Verdict.MISSED
+    first = findings[0]
+    lines = [line_in(bug, place) for place in (first["location"], *first.get("stack", []))]
+    return Verdict.EXACT if bug.line("bug") in lines and not first.get("late") else Verdict.FOUND
+
+
+def memdebug(mode: str, workshop: Workshop, bug: Bug, fixed: bool) -> Verdict:
+    _, findings = run_memdebug(workshop, workshop.program(bug, "memdebug", fixed), mode)
+    return judge(bug, findings)
+
+
+def judge_stack(bug: Bug, stack: re.Match[str] | None) -> Verdict:
+    if not stack:
+        return Verdict.MISSED
+    named = re.search(rf"\b{re.escape(bug.source.name)}:{bug.line('bug')}\b", stack[0])
+    return Verdict.EXACT if named else Verdict.FOUND
+
+
+def address_sanitizer(workshop: Workshop, bug: Bug, fixed: bool) -> Verdict:
+    # Its stricter string checks and full allocation stacks are off by default.
+    options = "strict_string_checks=1:fast_unwind_on_malloc=0"
+    result = workshop.run(workshop.program(bug, "asan", fixed), ASAN_OPTIONS=options)
+    return judge_stack(bug, re.search(r"(?:^ +#\d+ .*\n)+", result.stderr, re.MULTILINE))
+
+
+def memcheck(workshop: Workshop, bug: Bug, fixed: bool) -> Verdict:
+    program = workshop.program(bug, "plain", fixed)
+    result = workshop.run("valgrind", "--quiet", "--leak-check=full", program)
+    return judge_stack(bug, re.search(r"(?:^==\d+== +(?:at|by) .*\n)+", result.stderr, re.MULTILINE))
+
+
+def mcheck(workshop: Workshop, bug: Bug, fixed: bool) -> Verdict:
+    """Its messages never name a line. Those of glibc's own free count for it too."""
+    result = workshop.run(workshop.program(bug, "mcheck", fixed))
+    complaint = re.search(r"memory clobbered|freed twice|free\(\)|malloc\(\)", result.stderr)
+    return Verdict.FOUND if complaint else Verdict.MISSED
+
+
+RIVALS = {"AddressSanitizer": address_sanitizer, "Memcheck": memcheck, "mcheck_pedantic": mcheck}
+CHECKERS: dict[str, Callable[[Workshop, Bug, bool], Verdict]] = {
+    **{mode: partial(memdebug, mode) for mode in MODES},
+    **RIVALS,
+}
