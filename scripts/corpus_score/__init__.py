@@ -27,7 +27,9 @@ def score(workshop: Workshop, bug: Bug) -> dict[str, Verdict]:
 def main(argv: list[str]) -> int:
     """Returns 1 if a target was missed."""
     parser = argparse.ArgumentParser(prog="dev.py corpus", description=__doc__)
-    parser.add_argument("names", nargs="*", metavar="NAME", help="only the bugs whose path has NAME")
+    parser.add_argument(
+        "names", nargs="*", metavar="NAME", help="only the bugs whose path has NAME"
+    )
     parser.add_argument("--write", action="store_true", help="update docs/detection.md")
     arguments = parser.parse_args(argv)
     if arguments.write and arguments.names:

@@ -46,21 +46,20 @@ def run_memdebug(
     return result, [record for record in records if record["record"] == "finding"]
 
 
-def line_in(bug: Bug, location: dict[str, Any]) -> int | None:
-    return location.get("line") if Path(location.get("file", "")).name == bug.source.name else None
-
-
-def judge(bug: Bug, findings: list[Finding]) -> Verdict:
-    if not findings:
-        return Verdict.MISSED
-    first = findings[0]
-    lines = [line_in(bug, place) for place in (first["location"], *first.get("stack", []))]
-    return Verdict.EXACT if bug.line("bug") in lines and not first.get("late") else Verdict.FOUND
+def lines_named(bug: Bug, finding: Finding) -> list[int]:
+    """The program's lines in a finding's heading and stack; a leak's stack is its allocation's."""
+    places = [finding["location"], *finding.get("stack", [])]
+    if finding["kind"] == "leak":
+        places += finding["notes"][0].get("stack", [])
+    return [place["line"] for place in places if place.get("file") == str(bug.source)]
 
 
 def memdebug(mode: str, workshop: Workshop, bug: Bug, fixed: bool) -> Verdict:
     _, findings = run_memdebug(workshop, workshop.program(bug, "memdebug", fixed), mode)
-    return judge(bug, findings)
+    if not findings:
+        return Verdict.MISSED
+    exact = bug.line("bug") in lines_named(bug, findings[0]) and not findings[0].get("late")
+    return Verdict.EXACT if exact else Verdict.FOUND
 
 
 def judge_stack(bug: Bug, stack: re.Match[str] | None) -> Verdict:
@@ -80,7 +79,9 @@ def address_sanitizer(workshop: Workshop, bug: Bug, fixed: bool) -> Verdict:
 def memcheck(workshop: Workshop, bug: Bug, fixed: bool) -> Verdict:
     program = workshop.program(bug, "plain", fixed)
     result = workshop.run("valgrind", "--quiet", "--leak-check=full", program)
-    return judge_stack(bug, re.search(r"(?:^==\d+== +(?:at|by) .*\n)+", result.stderr, re.MULTILINE))
+    return judge_stack(
+        bug, re.search(r"(?:^==\d+== +(?:at|by) .*\n)+", result.stderr, re.MULTILINE)
+    )
 
 
 def mcheck(workshop: Workshop, bug: Bug, fixed: bool) -> Verdict:

@@ -24,7 +24,9 @@ class Bug:
     @property
     def summary(self) -> str:
         """The comment that opens the program."""
-        return " ".join(re.split(r"/\*|\*/", self.source.read_text())[1].replace(" * ", " ").split())
+        return " ".join(
+            re.split(r"/\*|\*/", self.source.read_text())[1].replace(" * ", " ").split()
+        )
 
     def line(self, marker: str) -> int | None:
         """The line with the comment /* MARKER */."""

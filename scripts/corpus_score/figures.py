@@ -49,6 +49,11 @@ def targets(scores: Scores) -> list[Target]:
     best_rival = max(count(scores, [name], Verdict.FOUND) for name in RIVALS)
     share = count(scores, MODES, Verdict.EXACT) / max(found, 1)
     return [
-        Target("Bugs found across modes", f"more than {best_rival}, the best other tool's", str(found), found > best_rival),
+        Target(
+            "Bugs found across modes",
+            f"more than {best_rival}, the best other tool's",
+            str(found),
+            found > best_rival,
+        ),
         Target("Exact line, of those found", "at least 95%", f"{share:.0%}", share >= 0.95),
     ]

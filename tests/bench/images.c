@@ -25,7 +25,7 @@ struct encoded {
 static void append(void *context, void *data, int size)
 {
     struct encoded *file = context;
-    if (file->size + size > file->capacity) {
+    if (!file->bytes || file->size + size > file->capacity) {
         file->capacity = 2 * (file->size + size);
         file->bytes = need(realloc(file->bytes, file->capacity));
     }

@@ -57,7 +57,8 @@ static void alignments(void)
     SHOW(pvalloc(1), page);
     SHOW(pvalloc(most), page);
 #endif
-    const size_t requests[][2] = {{0, 8}, {4, 8}, {24, 8}, {8, 8}, {4096, 1}, {64, 0}, {64, most}, {half, 8}};
+    const size_t requests[][2] = {{0, 8},    {4, 8},  {24, 8},    {8, 8},
+                                  {4096, 1}, {64, 0}, {64, most}, {half, 8}};
     for (size_t i = 0; i < sizeof requests / sizeof *requests; i++) {
         void *block = NULL;
         int error = posix_memalign(&block, requests[i][0], requests[i][1]);
@@ -76,7 +77,8 @@ static void contents_and_errno(void)
     for (size_t size = 5; size < 3000000; size *= 3) {
         char *volatile zeroed = calloc(size, 1);
         text = realloc(text, size);
-        printf("%zu: %s, %d, usable %d\n", size, text, zeroed[size - 1], malloc_usable_size(text) >= size);
+        printf("%zu: %s, %d, usable %d\n", size, text, zeroed[size - 1],
+               malloc_usable_size(text) >= size);
         memset(zeroed, 1, size);
         *(volatile int *)&errno = EDOM;
         free(zeroed);

@@ -20,18 +20,12 @@ enum {
 int main(int argc, char **argv)
 {
     struct sock_filter rules[] = {
-        LOAD(nr),
-        UNLESS_EQUAL_SKIP(SYS_perf_event_open, 1),
-        FAIL_WITH(EPERM),
-        UNLESS_EQUAL_SKIP(SYS_userfaultfd, 1),
-        FAIL_WITH(EPERM),
-        UNLESS_EQUAL_SKIP(SYS_process_vm_readv, 1),
-        FAIL_WITH(EPERM),
-        UNLESS_EQUAL_SKIP(SYS_madvise, 3),
-        LOAD(args[2]),
-        UNLESS_EQUAL_SKIP(INSTALL_GUARD_REGION, 1),
-        FAIL_WITH(EINVAL),
-        BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW),
+        LOAD(nr),          UNLESS_EQUAL_SKIP(SYS_perf_event_open, 1),
+        FAIL_WITH(EPERM),  UNLESS_EQUAL_SKIP(SYS_userfaultfd, 1),
+        FAIL_WITH(EPERM),  UNLESS_EQUAL_SKIP(SYS_process_vm_readv, 1),
+        FAIL_WITH(EPERM),  UNLESS_EQUAL_SKIP(SYS_madvise, 3),
+        LOAD(args[2]),     UNLESS_EQUAL_SKIP(INSTALL_GUARD_REGION, 1),
+        FAIL_WITH(EINVAL), BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW),
     };
     struct sock_fprog filter = {sizeof rules / sizeof *rules, rules};
     if (argc > 1 && prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0 &&

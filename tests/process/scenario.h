@@ -48,6 +48,13 @@ static inline void churn(size_t count)
         free(new_block(1 + i * 37 % 900));
 }
 
+static inline int scratch_file(void)
+{
+    FILE *file = tmpfile();
+    REQUIRE(file);
+    return fileno(file);
+}
+
 static inline pthread_t start_thread(void *(*run)(void *), void *argument)
 {
     pthread_t thread;

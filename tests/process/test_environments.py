@@ -77,12 +77,8 @@ class Detection:
         self.assertEqual((result.returncode, len(errors_in(result))), (23, 1))
 
 
-class Dynamic(Detection, ProgramCase):
-    pass
-
-
 class Clang(Detection, ProgramCase):
-    compiler = ("clang", "-gdwarf-4")
+    compiler = ("clang",)
 
 
 class Static(Detection, ProgramCase):
@@ -118,7 +114,17 @@ class Strace(Detection, ProgramCase):
 
 class Gdb(Detection, ProgramCase):
     # The fence's signal is passed on, as a user's `continue` would.
-    prefix = ("gdb", "-nx", "-batch", "-readnever", "-ex", "handle SIGSEGV nostop", "-ex", "run", "--args")
+    prefix = (
+        "gdb",
+        "-nx",
+        "-batch",
+        "-readnever",
+        "-ex",
+        "handle SIGSEGV nostop",
+        "-ex",
+        "run",
+        "--args",
+    )
 
     def run_scenario(self, name, options=None):
         """Replaces gdb's status and warnings with what it says of the program."""

@@ -98,7 +98,9 @@ class CPlusPlus(ProgramCase):
         require("g++")
         super().setUpClass()
         c_part = cls.compile("library.o", *LAUNCHER, "gcc", "-c", LIBRARY)
-        cls.program = cls.compile("mixed", *LAUNCHER, "g++", "-std=c++17", HERE / "mixed.cpp", c_part)
+        cls.program = cls.compile(
+            "mixed", *LAUNCHER, "g++", "-std=c++17", HERE / "mixed.cpp", c_part
+        )
 
     def test_correct_program(self):
         result = self.call(self.program)

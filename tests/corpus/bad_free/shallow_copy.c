@@ -29,7 +29,7 @@ int main(void)
     night_desk.name = xstrdup(desk.name);
 #endif
     printf("%s %d\n", night_desk.name, night_desk.extension);
-    xfree(desk.name); /* freed */
+    xfree(desk.name);       /* freed */
     xfree(night_desk.name); /* bug */
     return 0;
 }

@@ -14,6 +14,7 @@ int main(void)
 #ifdef FIXED
     options->verbose = 0;
 #endif
+    /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.Branch) */
     if (options->verbose) /* bug */
         printf("width %d\n", options->width);
     free(options);

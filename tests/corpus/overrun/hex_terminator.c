@@ -13,8 +13,8 @@ int main(void)
 #endif
     for (size_t i = 0; i < length; i++)
         text[i] = "0123456789abcdef"[i % 2 ? digest[i / 2] & 15 : digest[i / 2] >> 4];
-    text[length] = '\0'; /* bug */
-    printf("%.*s\n", (int)length, text);
-    free(text); /* found */
+    text[length] = '\0';                 /* bug */
+    printf("%.*s\n", (int)length, text); /* next */
+    free(text);                          /* found */
     return 0;
 }

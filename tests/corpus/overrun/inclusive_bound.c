@@ -13,7 +13,7 @@ int main(void)
     table[1] = 1;
     for (int i = 2; i <= last; i++)
         table[i] = table[i - 1] + table[i - 2]; /* bug */
-    long *copy = malloc(sizeof *copy); /* next call */
+    long *copy = malloc(sizeof *copy);          /* next */
     *copy = table[10];
     printf("%ld\n", *copy);
     free(copy);

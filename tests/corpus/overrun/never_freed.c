@@ -15,9 +15,9 @@ static void record(int month, int day)
 
 int main(void)
 {
-    latest_day = calloc(12, sizeof *latest_day); /* allocated */ /* found */
+    latest_day = calloc(12, sizeof *latest_day); /* allocated */
     record(3, 14);
     record(12, 24);
-    printf("%d\n", latest_day[2]);
+    printf("%d\n", latest_day[2]); /* next */
     return 0;
 }

@@ -25,7 +25,7 @@ int main(void)
     struct vector squares = {0};
     for (int i = 1; i <= 6; i++)
         push(&squares, i * i);
-    printf("%zu squares from %d\n", squares.count, squares.items[0]);
-    free(squares.items); /* found */
+    printf("%zu squares from %d\n", squares.count, squares.items[0]); /* next */
+    free(squares.items);                                              /* found */
     return 0;
 }

@@ -15,7 +15,7 @@ static void store(const char *record, uint16_t length)
 #else
     uint16_t total = HEADER_BYTES + length;
 #endif
-    char *frame = malloc(total); /* allocated */
+    char *frame = malloc(total);   /* allocated */
     memcpy(frame, record, length); /* bug */
     printf("stored %zu bytes\n", (size_t)total);
     free(frame);

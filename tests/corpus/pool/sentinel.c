@@ -15,9 +15,9 @@ int main(void)
 #endif
     arguments[0] = "ls";
     arguments[1] = "-l";
-    arguments[count] = NULL; /* bug */
-    puts(arguments[0]);
-    pool_give_back(&pool, arguments);
+    arguments[count] = NULL;          /* bug */
+    puts(arguments[0]);               /* next */
+    pool_give_back(&pool, arguments); /* found */
     pool_close(&pool);
     return 0;
 }

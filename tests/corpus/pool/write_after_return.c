@@ -19,7 +19,7 @@ int main(void)
     pool_give_back(&pool, spark);
     spark->alive = 0; /* bug */
 #endif
-    pool_give_back(&pool, pool_take(&pool, sizeof *spark));
+    pool_give_back(&pool, pool_take(&pool, sizeof *spark)); /* found */
     pool_close(&pool);
     return 0;
 }

@@ -14,7 +14,7 @@ int main(void)
     char *escaped = malloc(strlen(field) + 1); /* allocated */
 #endif
     codec_escape(escaped, field); /* bug */
-    printf("%.8s\n", escaped);
-    free(escaped); /* found */
+    printf("%.8s\n", escaped);    /* next */
+    free(escaped);                /* found */
     return 0;
 }

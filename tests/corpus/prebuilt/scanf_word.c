@@ -11,7 +11,7 @@ int main(void)
 #else
     sscanf(line, "%s", command); /* bug */
 #endif
-    printf("%.3s\n", command);
-    free(command); /* found */
+    printf("%.3s\n", command); /* next */
+    free(command);             /* found */
     return 0;
 }

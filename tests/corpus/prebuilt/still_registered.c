@@ -14,7 +14,7 @@ int main(void)
 #ifdef FIXED
     codec_report_length_to(NULL);
 #endif
-    free(length); /* freed */
+    free(length);                    /* freed */
     codec_escape(escaped, "second"); /* bug */
     return 0;
 }

@@ -18,7 +18,7 @@ int main(void)
         *--start = (char)(is_comma ? ',' : '0' + number % 10); /* bug */
         number /= is_comma ? 1 : 10;
     }
-    puts(text);
+    puts(text); /* next */
     free(text); /* found */
     return 0;
 }

@@ -18,7 +18,7 @@ int main(void)
 #endif
         buckets[bucket] = keys[i]; /* bug */
     }
-    printf("%d\n", buckets[1]);
-    free(buckets); /* found */
+    printf("%d\n", buckets[1]); /* next */
+    free(buckets);              /* found */
     return 0;
 }

@@ -1,4 +1,5 @@
-/* Measures a field without its trailing spaces. Bug: a blank field is read from before its start. */
+/* Measures a field without its trailing spaces. Bug: a blank field is read from before its start.
+ */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>

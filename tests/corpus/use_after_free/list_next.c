@@ -20,7 +20,7 @@ int main(void)
         list = node->next;
         free(node);
 #else
-        free(node); /* freed */
+        free(node);        /* freed */
         list = node->next; /* bug */
 #endif
     }

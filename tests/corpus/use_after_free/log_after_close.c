@@ -15,7 +15,7 @@ int main(void)
     printf("closed session %d\n", session->id);
     free(session);
 #else
-    free(session); /* freed */
+    free(session);                              /* freed */
     printf("closed session %d\n", session->id); /* bug */
 #endif
     return 0;

@@ -1,32 +1,35 @@
 /* Serves requests while a timer runs. Bug: the timer fires long after its request was freed. */
-#include <stdio.h>
 #include <stdlib.h>
+
+enum {
+    BURST = 1000
+};
 
 struct request {
     int timed_out;
     char body[1000];
 };
 
-static struct request *awaiting_timer;
-
-static void serve(int number)
+static void serve_burst(struct request *overdue)
 {
-    struct request *request = calloc(1, sizeof *request); /* allocated */
-    if (number == 0)
-        awaiting_timer = request;
-#ifdef FIXED
-    if (awaiting_timer == request)
-        awaiting_timer = NULL;
-#endif
-    free(request); /* freed */
+    struct request *requests[BURST];
+    for (int i = 0; i < BURST; i++)
+        requests[i] = calloc(1, sizeof **requests);
+    if (overdue)
+        overdue->timed_out = 1; /* bug */
+    for (int i = 0; i < BURST; i++)
+        free(requests[i]);
 }
 
 int main(void)
 {
-    for (int number = 0; number < 2000; number++)
-        serve(number);
-    if (awaiting_timer)
-        awaiting_timer->timed_out = 1; /* bug */
-    puts("done");
+    struct request *first = calloc(1, sizeof *first); /* allocated */
+    struct request *awaiting_timer = first;
+    free(first); /* freed */
+#ifdef FIXED
+    awaiting_timer = NULL;
+#endif
+    serve_burst(NULL);
+    serve_burst(awaiting_timer);
     return 0;
 }

@@ -15,8 +15,8 @@ int main(void)
 #ifdef FIXED
     parent = &scopes[1];
 #endif
-    parent->children = 1; /* bug */
-    printf("%d\n", scopes[1].children);
-    free(scopes); /* next call */
+    parent->children = 1;               /* bug */
+    printf("%d\n", scopes[1].children); /* next */
+    free(scopes);
     return 0;
 }

@@ -12,8 +12,8 @@ static void set_title(const char *text)
     if (text == title)
         return;
 #endif
-    free(title); /* freed */
-    title = malloc(size); /* allocated */
+    free(title);               /* freed */
+    title = malloc(size);      /* allocated */
     memcpy(title, text, size); /* bug */
 }
 

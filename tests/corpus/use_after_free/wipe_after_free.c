@@ -8,7 +8,7 @@ static void dispose(char *key, size_t size)
     memset(key, 0, size);
     free(key);
 #else
-    free(key); /* freed */
+    free(key);            /* freed */
     memset(key, 0, size); /* bug */
 #endif
 }

@@ -87,7 +87,7 @@ SCENARIO(fork_handlers_that_allocate)
 SCENARIO(vfork_then_exec)
 {
     char *name = strdup("true");
-    pid_t child = vfork();
+    pid_t child = vfork(); /* NOLINT(bugprone-unsafe-functions) */
     if (child == 0) {
         execlp(name, name, NULL);
         _exit(1);
@@ -105,7 +105,7 @@ SCENARIO(spawn_system_and_popen)
     await_success(child);
     REQUIRE(system("exit 0") == 0);
     FILE *output = popen("echo hello", "r");
-    REQUIRE(fgets(line, sizeof line, output) && pclose(output) == 0);
+    REQUIRE(output && fgets(line, sizeof line, output) && pclose(output) == 0);
 }
 
 SCENARIO(children_inherit_no_descriptor)

@@ -70,8 +70,10 @@ SCENARIO(handles_that_are_never_closed)
 {
     regex_t pattern;
     glob_t paths;
-    REQUIRE(fgetc(fopen("/dev/zero", "r")) == 0);
-    REQUIRE(readdir(opendir("/")));
+    FILE *file = fopen("/dev/zero", "r");
+    DIR *directory = opendir("/");
+    REQUIRE(file && fgetc(file) == 0);
+    REQUIRE(directory && readdir(directory));
     REQUIRE(regcomp(&pattern, "a+b*", REG_EXTENDED) == 0);
     REQUIRE(glob("/*", 0, NULL, &paths) == 0);
     opaque(iconv_open("UTF-8", "UTF-8"));

@@ -17,7 +17,8 @@ static void before_libc_is_ready(void)
     from_preinit = opaque(malloc(24));
 }
 
-__attribute__((section(".preinit_array"), used)) static void (*const preinit)(void) = before_libc_is_ready;
+__attribute__((section(".preinit_array"),
+               used)) static void (*const preinit)(void) = before_libc_is_ready;
 #endif
 
 __attribute__((constructor(101))) static void first_constructor(void)

@@ -143,7 +143,7 @@ SCENARIO(sparse_mapping)
 
 SCENARIO(mapping_longer_than_its_file)
 {
-    int file = fileno(tmpfile());
+    int file = scratch_file();
     REQUIRE(ftruncate(file, 100) == 0);
     KEEP_AT(map(1 << 18, MAP_SHARED, file));
 }

@@ -17,7 +17,8 @@ static volatile sig_atomic_t signals_seen;
 static void unprotect(int number)
 {
     signals_seen += number == SIGSEGV;
-    mprotect(protected_page, page_size, PROT_READ | PROT_WRITE);
+    mprotect(protected_page, page_size,
+             PROT_READ | PROT_WRITE); /* NOLINT(bugprone-signal-handler) */
 }
 
 SCENARIO(write_barrier_on_a_heap_block)
@@ -91,7 +92,8 @@ SCENARIO(exit_from_a_handler_on_its_own_stack)
     void *volatile held = new_block(30);
     size_t size = 32768;
     sigaltstack(&(stack_t){.ss_sp = malloc(size), .ss_size = size}, NULL);
-    sigaction(SIGTERM, &(struct sigaction){.sa_handler = exit_at_once, .sa_flags = SA_ONSTACK}, NULL);
+    sigaction(SIGTERM, &(struct sigaction){.sa_handler = exit_at_once, .sa_flags = SA_ONSTACK},
+              NULL);
     raise(SIGTERM);
     free(held);
 }
@@ -126,7 +128,7 @@ SCENARIO(every_descriptor_is_closed_and_reused)
     void *blocks[3000];
     for (size_t i = 0; i < 3000; i++)
         blocks[i] = new_block(200);
-    int file = fileno(tmpfile());
+    int file = scratch_file();
     for (int descriptor = file + 1; descriptor < 1024; descriptor++)
         dup2(file, descriptor);
     for (size_t i = 0; i < 3000; i++)
