@@ -17,8 +17,8 @@ static volatile sig_atomic_t signals_seen;
 static void unprotect(int number)
 {
     signals_seen += number == SIGSEGV;
-    mprotect(protected_page, page_size,
-             PROT_READ | PROT_WRITE); /* NOLINT(bugprone-signal-handler) */
+    /* NOLINTNEXTLINE(bugprone-signal-handler): it is a plain system call on Linux. */
+    mprotect(protected_page, page_size, PROT_READ | PROT_WRITE);
 }
 
 SCENARIO(write_barrier_on_a_heap_block)
