@@ -128,7 +128,8 @@ static void write_site_list(FILE *out, const struct sites *sites, const char *ti
                             const char *(*remark_on)(const struct site *))
 {
     size_t listed = 0;
-    for (const struct site *site = sites->items; site < sites->items + sites->count; site++) {
+    for (size_t i = 0; i < sites->count; i++) {
+        const struct site *site = &sites->items[i];
         const char *remark = remark_on(site);
         const char *function = get_text(site->location, "function");
         if (!remark)
