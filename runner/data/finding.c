@@ -28,20 +28,11 @@ static json_t *blamed_location(const json_t *crash)
     return location;
 }
 
-/* libc also aborts when it finds the stack smashed or a fortified buffer overrun. */
-static bool is_chosen_abort(const json_t *crash)
-{
-    FOR_EACH (frame, json_object_get(crash, "stack"))
-        if (strstr(get_text(frame, "function"), "chk_fail") ||
-            strstr(get_text(frame, "function"), "fortify_fail"))
-            return false;
-    return has_text(crash, "signal", "SIGABRT");
-}
-
 static json_t *from_crash(const json_t *crash)
 {
-    bool chosen = is_chosen_abort(crash);
-    const char *address = has_text(crash, "signal", "SIGABRT") ? "" : get_text(crash, "address");
+    /* An abort has a message when libc caused it, on finding the stack smashed for example. */
+    bool chosen = has_text(crash, "signal", "SIGABRT") && !*get_text(crash, "message");
+    const char *address = get_text(crash, "address");
     json_t *message;
     if (chosen)
         message = json_string("the program aborted");

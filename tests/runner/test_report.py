@@ -41,8 +41,8 @@ class Merging(ReportCase):
         self.assertEqual(self.merged(crash)["findings"][0]["location"], at(5))
 
     def test_an_abort_is_a_warning_unless_libc_detected_an_overrun(self):
-        for function, kind, count in (("abort", "abort", 0), ("__stack_chk_fail", "crash", 1)):
-            report = self.merged(record("crash", signal="SIGABRT", stack=[{"function": function}]))
+        for message, kind, count in (("", "abort", 0), ("the stack was smashed", "crash", 1)):
+            report = self.merged(record("crash", signal="SIGABRT", message=message))
             self.assertEqual(report["findings"][0]["kind"], kind)
             self.assertEqual(report["summary"]["findings"], count)
 
