@@ -39,12 +39,11 @@ class InstallCase(ProjectCase):
         """Builds and installs a copy of the checkout, then deletes the copy and its build tree."""
         checkout = self.copy_checkout()
         quick = ["-DBUILD_TESTING=OFF", f"-DCMAKE_BUILD_TYPE={UNOPTIMISED}"]
-        configured = self.configure(*quick, *settings, source=checkout, prefix=None)
+        self.configure(*quick, *settings, source=checkout, prefix=None)
         self.make()
         self.succeed(CMAKE, "--install", self.tree, "--prefix", prefix)
         shutil.rmtree(checkout)
         shutil.rmtree(self.tree)
-        return configured
 
     def assert_does_main_job(self, prefix):
         memrewrite, memdebug = prefix / "bin" / "memrewrite", prefix / "bin" / "memdebug"

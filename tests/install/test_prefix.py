@@ -4,8 +4,9 @@ import os
 import shlex
 import shutil
 
+from cmake.projects import CMAKE
 from install.installed import APP, InstallCase
-from support import MEMREWRITE
+from support import BUILD, MEMREWRITE, ROOT
 
 
 class Prefix(InstallCase):
@@ -27,7 +28,7 @@ class Prefix(InstallCase):
             self.succeed("gcc", *link, "main.c", "rewritten/work.c", *flags, "-o", "by-pkg-config")
             self.assert_checked(self.dir / "by-pkg-config")
 
-    def test_cross_compiled_runtime_with_the_rewriter_on_path(self):
+    def test_the_runtime_alone_cross_compiled_with_the_rewriter_on_path(self):
         toolchain, emulator = self.foreign_toolchain()
         cross = f"-DCMAKE_TOOLCHAIN_FILE={toolchain}"
         prefix = self.dir / "target"
@@ -52,12 +53,18 @@ class MissingLibraries(InstallCase):
             "-DCMAKE_DISABLE_FIND_PACKAGE_PkgConfig=ON",
         ]
 
-    def test_the_runtime_builds_alone_and_each_absent_part_names_its_package(self):
-        prefix = self.dir / "runtime"
-        configured = self.install_copy(prefix, *self.without_libraries())
+    def test_each_absent_part_names_its_package_and_the_runtime_remains(self):
+        configured = self.configure("-DBUILD_TESTING=OFF", *self.without_libraries(), source=ROOT)
         for package in ("libclang-dev", "libjansson-dev", "tcl-dev"):
             self.assertIn(package, configured.stderr)
-        self.assertFalse((prefix / "bin").exists())
+        planned = self.make("--", "-n")
+        self.assertIn("libmemdebug.a", planned)
+        self.assertNotIn("bin/", planned)
+
+    def test_a_prefix_without_tools_serves_rewritten_source(self):
+        prefix = self.dir / "runtime"
+        self.succeed(CMAKE, "--install", BUILD, "--prefix", prefix)
+        shutil.rmtree(prefix / "bin")
 
         self.succeed(MEMREWRITE, "-i", "work.c")
         self.project(
@@ -65,7 +72,7 @@ class MissingLibraries(InstallCase):
         )
         self.configure(prefix=prefix)
         self.make()
-        self.assertRegex(self.call(self.tree / "app", "overrun").stderr, r"work\.c:8: error: high")
+        self.assert_checked(self.tree / "app")
 
         if not shutil.which("memrewrite"):
             self.project(APP)
@@ -73,4 +80,4 @@ class MissingLibraries(InstallCase):
 
     def test_a_part_that_was_asked_for_is_an_error(self):
         settings = [*self.without_libraries(), "-DMEMDEBUG_BUILD_REWRITER=ON"]
-        self.assert_refused("Install libclang-dev", *settings, source=self.copy_checkout())
+        self.assert_refused("Install libclang-dev", *settings, source=ROOT)

@@ -30,13 +30,13 @@ class Subproject(InstallCase):
             FetchContent_MakeAvailable(memdebug)
             """,
         )
-        settings = ["-DCMAKE_EXPORT_COMPILE_COMMANDS=ON", "-DCMAKE_BUILD_TYPE="]
-        self.configure(*settings, prefix=None, env=QUICK)
+        settings = ["-DCMAKE_EXPORT_COMPILE_COMMANDS=ON", "-DCMAKE_CONFIGURATION_TYPES=Bare"]
+        self.configure(*settings, generator="Ninja Multi-Config", prefix=None, env=QUICK)
         shutil.rmtree(checkout)
         self.make()
-        self.assert_checked(self.tree / "app")
+        self.assert_checked(self.tree / "Bare" / "app")
         self.assertNotRegex(self.make(), "Building|Linking")
-        self.assertIn("out of 1\n", self.succeed(CTEST, cwd=self.tree).stdout)
+        self.assertIn("out of 1\n", self.succeed(CTEST, "-C", "Bare", cwd=self.tree).stdout)
 
         entries = json.loads((self.tree / "compile_commands.json").read_text())
         for entry in entries:
@@ -44,14 +44,15 @@ class Subproject(InstallCase):
             self.assertNotIn("-Werror", entry["command"])
         plain = [entry["command"].split() for entry in entries if "plain.dir" in entry["command"]]
         flags = {word for command in plain for word in command if word.startswith("-")}
-        self.assertEqual(flags, {"-o", "-c"})
+        self.assertEqual(flags, {"-o", "-c", r'-DCMAKE_INTDIR=\"Bare\"'})
         self.assertNotIn("BUILD_TESTING", (self.tree / "CMakeCache.txt").read_text())
 
-        self.succeed(CMAKE, "--install", self.tree, "--prefix", "installed")
+        self.succeed(CMAKE, "--install", self.tree, "--config", "Bare", "--prefix", "installed")
         installed = sorted(path.name for path in (self.dir / "installed").rglob("*.*"))
-        self.assertEqual(installed, ["libwork.a", "work-noconfig.cmake", "work.cmake"])
+        self.assertEqual(installed, ["libwork.a", "work-bare.cmake", "work.cmake"])
 
-    def test_add_subdirectory_under_strict_settings_follows_its_rewriter(self):
+    def test_add_subdirectory_cross_compiled_under_strict_settings(self):
+        toolchain, emulator = self.foreign_toolchain()
         vendored = self.copy_checkout("third party")
         strict = """
             set(CMAKE_C_STANDARD 90)
@@ -67,24 +68,16 @@ class Subproject(InstallCase):
         """
         self.project(APP, acquire=strict)
         settings = [NO_RUNNER, "-DCMAKE_BUILD_TYPE=Debug", "-DMEM_VALIDATE=ON"]
+        settings.append(f"-DCMAKE_TOOLCHAIN_FILE={toolchain}")
         self.configure(*settings, generator="Unix Makefiles", prefix=None, env=QUICK)
         self.assertNotIn("warning", self.make("--parallel", "2"))
-        self.assert_checked(self.tree / "app", found="next call")
+        self.assert_checked(*emulator, self.tree / "app", found="next call")
         self.assertEqual([path.name for path in self.tree.rglob("*.gcda")], ["unity_0_c.c.gcda"])
         self.assertNotRegex(self.make(), "Building|Linking")
 
         with (vendored / "rewriter" / "main.c").open("a") as source:
             source.write("/* a new version */\n")
         self.assertIn("app.dir/Unity/unity_0_c.c.o", self.make())
-
-    def test_cross_compiling_builds_the_rewriter_for_the_host(self):
-        toolchain, emulator = self.foreign_toolchain()
-        self.copy_checkout()
-        self.project(APP, acquire="add_subdirectory(checkout)")
-        settings = [NO_RUNNER, f"-DCMAKE_TOOLCHAIN_FILE={toolchain}"]
-        self.configure(*settings, generator="Ninja Multi-Config", prefix=None, env=QUICK)
-        self.make("--config", "Release")
-        self.assert_checked(*emulator, self.tree / "Release" / "app")
 
     def test_disabled_it_builds_nothing(self):
         self.copy_checkout()

@@ -25,21 +25,23 @@ class Pip(InstallCase):
             self.assertEqual(program[:4], b"\x7fELF", "no script may stand before the program")
         self.assert_does_main_job(self.environment)
 
-    def test_wheel(self):
-        checkout = self.copy_checkout()
-        self.succeed(self.pip, "wheel", "--wheel-dir", "wheels", checkout, env=QUICK)
+    def test_git_url_and_wheel(self):
+        checkout = self.copy_checkout_to_git()
+        commit = self.succeed("git", "rev-parse", "HEAD", cwd=checkout).stdout.strip()
+        url = f"git+{checkout.as_uri()}@{commit}"
+        # pip keeps the wheel that it builds for a commit, so both ways share one compilation.
+        settings = {**QUICK, "PIP_CACHE_DIR": self.dir / "cache"}
+        self.succeed(self.pip, "install", url, env=settings)
+        self.succeed(self.pip, "wheel", "--wheel-dir", "wheels", url, env=settings)
         shutil.rmtree(checkout)
-        (wheel,) = (self.dir / "wheels").iterdir()
-        self.assertRegex(wheel.name, r"^memrewrite-[\d.]+-py3-none-linux_\w+\.whl$")
-        self.succeed(self.pip, "install", "--no-index", wheel)
         self.assert_installed()
 
         self.succeed(self.pip, "uninstall", "--yes", "memrewrite")
         left = [path for path in self.environment.rglob("*memdebug*") if path.is_file()]
         self.assertEqual(left, [])
+        shutil.rmtree(self.tree)
 
-    def test_git_url(self):
-        checkout = self.copy_checkout_to_git()
-        self.succeed(self.pip, "install", f"git+{checkout.as_uri()}@all", env=QUICK)
-        shutil.rmtree(checkout)
+        (wheel,) = (self.dir / "wheels").iterdir()
+        self.assertRegex(wheel.name, r"^memrewrite-[\d.]+-py3-none-linux_\w+\.whl$")
+        self.succeed(self.pip, "install", "--no-index", wheel)
         self.assert_installed()
