@@ -87,16 +87,6 @@ static void print_default_message(enum mcheck_status status)
     mdbg_log(mdbg_slice(messages[status]));
 }
 
-/* A handler expects to hear of a stray write when the guard is next checked, and not before. */
-static bool will_damage_a_guard(const struct finding *finding)
-{
-    const struct block_facts *block = &finding->block;
-    struct range guarded = {block->address - VECTOR_BYTES,
-                            block->address + block->size + VECTOR_BYTES};
-    return (finding->fault == FAULT_PAST_END || finding->fault == FAULT_BEFORE_START) &&
-           block->series != SERIES_CHUNK && range_holds(guarded, finding->access.address);
-}
-
 static enum verdict intercept(const struct finding *finding)
 {
     enum mcheck_status status = enabled ? status_of(finding) : MCHECK_OK;
@@ -107,8 +97,6 @@ static enum verdict intercept(const struct finding *finding)
         return VERDICT_HANDLED;
     /* At exit the program has finished listening to its handler. */
     if (chosen && !finding->at_exit) {
-        if (will_damage_a_guard(finding))
-            return VERDICT_HANDLED;
         if (found_after_the_fact(finding))
             remember(&finding->block);
         chosen(status);

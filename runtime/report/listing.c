@@ -30,7 +30,7 @@ void mdbg_trace_line(const char *verb, uintptr_t address, size_t size, uint32_t 
 {
     char buffer[LINE_CAPACITY];
     struct text line = TEXT_IN(buffer);
-    mdbg_text_add(&line, "%s 0x%lx %zu ", verb, address, size);
+    mdbg_text_add(&line, "%s %lx %zu ", verb, address, size);
     add_site(&line, &mdbg_site(site)->key);
     mdbg_log(ended(&line));
 }
@@ -69,7 +69,7 @@ int mdbg_list_live_blocks(int descriptor)
         const struct site_key *site = &mdbg_site(blocks[i].allocated_at)->key;
         char buffer[LINE_CAPACITY];
         struct text line = TEXT_IN(buffer);
-        mdbg_text_add(&line, "0x%lx - 0x%lx  %zu @ ", blocks[i].address,
+        mdbg_text_add(&line, "%8lx - %8lx  %7zu @ ", blocks[i].address,
                       blocks[i].address + blocks[i].size - 1, blocks[i].size);
         add_site(&line, site);
         mdbg_text_add(&line, " ");

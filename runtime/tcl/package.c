@@ -1,5 +1,6 @@
 /* The memdebug package: Tcl's memory and checkmem commands, for a stock Tcl. */
 #include <dlfcn.h>
+#include <link.h>
 #include <memdebug/ckalloc.h>
 #include <stdbool.h>
 #include <string.h>
@@ -53,11 +54,24 @@ static int checkmem_command(ClientData unused, Tcl_Interp *interp, int count,
     return TCL_ERROR;
 }
 
+/* Tcl_Finalize unloads extensions, and what their static variables point to would look lost. */
+static void keep_libraries_loaded(ClientData unused)
+{
+    struct link_map *library = NULL;
+    (void)unused;
+    dlinfo(dlopen(NULL, RTLD_LAZY), RTLD_DI_LINKMAP, &library);
+    for (; library; library = library->l_next)
+        dlopen(library->l_name, RTLD_LAZY | RTLD_NOLOAD);
+}
+
 int Memdebug_Init(Tcl_Interp *interp)
 {
     if (!Tcl_InitStubs(interp, "8.6", 0))
         return TCL_ERROR;
     memdebug_serve_tcl();
+    /* One handler is enough for any number of interpreters. */
+    Tcl_DeleteExitHandler(keep_libraries_loaded, NULL);
+    Tcl_CreateExitHandler(keep_libraries_loaded, NULL);
     Tcl_CreateObjCommand(interp, "memory", memory_command, NULL, NULL);
     Tcl_CreateObjCommand(interp, "checkmem", checkmem_command, NULL, NULL);
     return Tcl_PkgProvide(interp, "memdebug", MEMDEBUG_VERSION);

@@ -1,0 +1,3 @@
+load ./libshout.so
+puts [memory info]
+puts [shout hello]
