@@ -61,22 +61,33 @@ static unsigned expansion_offset(CXCursor cursor)
     return offset;
 }
 
-/* Rewriting such a call would change what the program prints. A failed assert is no concern. */
+/* A failed assert is no concern. */
+static bool quotes_call(const struct node *node, const char *name)
+{
+    return node_is(node, CXCursor_StringLiteral) &&
+           !text_starts(callee_name(node_outermost_conversion(node)->parent), "__assert") &&
+           (strstr(node_name(node), text_format("%s(", name)) ||
+            strstr(node_name(node), text_format("%s (", name)));
+}
+
+static bool is_pasted_from(const struct node *node, const char *name)
+{
+    return (node_is(node, CXCursor_DeclRefExpr) || node_is(node, CXCursor_MemberRefExpr)) &&
+           text_ends(node_name(node), name) && !text_equal(node_name(node), name) &&
+           !libclang_spelling(node->cursor).file;
+}
+
+/* Rewriting such a call would also change a string, or another name. */
 static bool is_quoted_by_macro(const tree *nodes, const struct site *site)
 {
     unsigned spelt_at = libclang_offset(clang.getCursorLocation(site->cursor));
     unsigned expansion = expansion_offset(site->cursor);
     if (spelt_at == expansion && libclang_spelling(site->cursor).offset == expansion)
         return false;
-    EACH (node, nodes) {
-        if (!node_is(node, CXCursor_StringLiteral) || expansion_offset(node->cursor) != expansion ||
-            text_starts(callee_name(node_outermost_conversion(node)->parent), "__assert"))
-            continue;
-        const char *text = node_name(node);
-        if (strstr(text, text_format("%s(", site->name)) ||
-            strstr(text, text_format("%s (", site->name)))
+    EACH (node, nodes)
+        if (expansion_offset(node->cursor) == expansion &&
+            (quotes_call(node, site->name) || is_pasted_from(node, site->name)))
             return true;
-    }
     return false;
 }
 

@@ -32,7 +32,7 @@ struct site {
     CXCursor outer;       /* the declaration at file scope that holds the site */
     bool in_wrapper;      /* its blocks are charged to the caller's callers */
     bool relabelled;      /* it is already an argument of memdebug_at */
-    bool quoted_by_macro; /* a macro also makes a string of the call */
+    bool quoted_by_macro; /* a macro also quotes the call, or pastes its name */
 };
 
 struct site_rules {

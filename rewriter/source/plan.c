@@ -4,6 +4,7 @@
 #include "core/nested.h"
 #include "source/prologue.h"
 
+#include <ctype.h>
 #include <string.h>
 
 #define PLACE "__FILE__, __LINE__, "
@@ -84,7 +85,7 @@ static const char *obstacle(const struct plan *plan, const struct verdict *verdi
     if (verdict->uses & BIT(SITE_MISFIT))
         return "the call does not fit the C library's function";
     if (verdict->quoted_by_macro)
-        return "a macro also turns the call into a string, which would change";
+        return "a macro also makes a string or another name from the call, which would change";
     if (function && plan->options->ckalloc_style && !function->ckalloc_name)
         return "the ckalloc family has no equivalent";
     if (!function && verdict->call->wrapper != WRAPPER_ALLOCATING)
@@ -123,8 +124,10 @@ static void rewrite_library_call(struct plan *plan, const struct verdict *verdic
         return;
     }
     edit_replace(&plan->edits, call->name, text_format("memdebug_%s", function->name));
-    edit_after(&plan->edits, call->open,
-               text_format(PLACE "%s", room(plan, verdict, call, function)));
+    char *arguments = text_format(PLACE "%s", room(plan, verdict, call, function));
+    if (isspace((unsigned char)tokens->text[call->open->offset + 1]))
+        arguments[strlen(arguments) - 1] = '\0'; /* no second space, and none at a line's end */
+    edit_after(&plan->edits, call->open, arguments);
 }
 
 static void relabel_wrapper_call(struct plan *plan, const char *type, const struct call_text *call)
@@ -133,6 +136,15 @@ static void relabel_wrapper_call(struct plan *plan, const char *type, const stru
     edit_before(&plan->edits, call->first,
                 cast ? text_format("((%s)memdebug_at(" PLACE, type) : "memdebug_at(" PLACE);
     edit_after(&plan->edits, call_text_close(call), cast ? "))" : ")");
+}
+
+/* With other flags, the name and the parentheses could belong to different calls. */
+static bool holds_directive(const struct call_text *call)
+{
+    for (const struct token *token = call->first; token < call_text_close(call); token++)
+        if (token->in_directive && !call->first->in_directive)
+            return true;
+    return false;
 }
 
 /* Returns why the call was left alone, or NULL. */
@@ -145,6 +157,8 @@ static const char *rewrite(struct plan *plan, const struct token *name,
     struct call_text call;
     if (!call_text_read(&plan->file->tokens, name, verdict->call->parentheses, &call))
         return "a macro separates the name from its arguments (--cc can rewrite it)";
+    if (holds_directive(&call))
+        return "a directive stands inside the call (--cc can rewrite it)";
     if (function)
         rewrite_library_call(plan, verdict, &call, function);
     else
@@ -153,10 +167,24 @@ static const char *rewrite(struct plan *plan, const struct token *name,
     return NULL;
 }
 
+static bool is_macro_parameter(const struct tokens *tokens, const struct token *name)
+{
+    const struct token *hash = name;
+    while (name->in_directive && !hash->starts_line)
+        hash--;
+    /* # define NAME ( */
+    if (name - hash < 4 || hash[3].kind != '(' || hash[2].offset + hash[2].size != hash[3].offset)
+        return false;
+    for (const struct token *token = hash + 4; token < name && token->kind != ')'; token++)
+        if (token_is(tokens, token, token_text(tokens, name)))
+            return true;
+    return false;
+}
+
 static const char *unseen_call_reason(const struct plan *plan, const struct token *name)
 {
     const struct function *function = call_text_guess(&plan->file->tokens, name);
-    if (!function || plan->file->outside ||
+    if (!function || plan->file->outside || is_macro_parameter(&plan->file->tokens, name) ||
         (function->traits & CHECKED && !plan->options->all_checks))
         return NULL;
     return name->in_directive ? "the macro is not expanded with these files and flags"

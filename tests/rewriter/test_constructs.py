@@ -160,6 +160,30 @@ class CorrectPrograms(RewriterCase):
         for line, cause in causes.items():
             self.assertIn(cause, reasons[line])
 
+    def test_text_that_other_code_depends_on(self):
+        text = """
+            #include <stdlib.h>
+            #define BOTH(call) (log_##call, call)
+            #define APPLY(free, p) free(p)
+            static void log_malloc(int size) { (void)size; }
+            int main(void)
+            {
+                void *p = BOTH(malloc(1));
+                APPLY(log_malloc, 1);
+            #ifdef OWN
+                own_free
+            #else
+                free
+            #endif
+                (p);
+                return 0;
+            }
+            """
+        sites, reasons = self.check(text, *STRICT)
+        self.assertEqual((sites, sorted(reasons)), ([], [7, 12]))
+        self.assertIn("another name", reasons[7])
+        self.assertIn("directive", reasons[12])
+
     def test_every_function_in_every_standard(self):
         for flags in (["-std=c89"], ["-std=c11", "-O2", "-D_FORTIFY_SOURCE=2"], ["-std=c2x"]):
             with self.subTest(flags):

@@ -8,7 +8,7 @@ from support import ROOT, TESTS
 
 REWRITER = ROOT / "rewriter"
 SOURCES = "util/*.c flags/*.c options.c core/edits.c core/functions.c core/lexer.c"
-SOURCES += " launcher/outline.c source/diff.c source/prologue.c"
+SOURCES += " core/nested.c launcher/outline.c source/diff.c source/prologue.c"
 SEEDS = {
     "options": "-j4 -p build --style=ckalloc --wrapper x --options=a=b -i a.c --cc gcc -- -c",
     "response": "ccache gcc -x c - '-DA=\"b c\"' -MF a\\ b.d --sysroot=/ -std=gnu23 -Wl,-r -o",

@@ -1,3 +1,4 @@
+#include "core/nested.h"
 #include "fuzz.h"
 #include "launcher/outline.h"
 #include "source/diff.h"
@@ -21,6 +22,7 @@ static void check_input(struct buffer *input)
             call_text_destination(tokens, &call, function);
     }
     require(end == input->size);
+    require(!nested_function_uses(tokens)[0]);
     require(outline_skeleton(&outline).size == input->size);
     require(outline_probe(&outline, &changes).size >= input->size);
     if (changes.count) {
