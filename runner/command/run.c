@@ -112,8 +112,10 @@ int command_run(int argc, char **argv)
     results_open(&gathering.results, report_path);
     jobs_begin();
     char *options = options_from_user();
-    if (report_path)
+    char *chosen_profile = options_user_value("profile");
+    if (report_path && !chosen_profile)
         options_set(&options, "profile", "sites");
+    free(chosen_profile);
     struct launch launch = {
         .command = command,
         .options = options,

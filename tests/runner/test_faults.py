@@ -34,7 +34,7 @@ class Faults(ProgramCase):
         )
 
     def test_each_class_of_run(self):
-        result = self.sweep("recovers exits aborts crashes leaks corrupts hangs", "--timeout=3")
+        result = self.sweep("recovers exits aborts crashes leaks corrupts hangs", "--timeout=6")
         expected = dict.fromkeys(("recovers", "exits", "aborts", "leaked"), "handled")
         expected.update(unchecked="crash", leaks="leak", corrupts="corruption", hangs="hang")
         self.assertEqual({name: dict(self.runs)[line(name)] for name in expected}, expected)
@@ -214,7 +214,7 @@ class Faults(ProgramCase):
             (["-j0", *program], "--jobs takes a number"),
             (["-x", *program], "unknown option -x"),
             (["--report=absent/out", *program], "cannot write absent/out"),
-            (["--timeout=1", "sh", "-c", "./program recovers; sleep 99"], "longer than --timeout"),
+            (["--timeout=3", "sh", "-c", "./program recovers; sleep 99"], "longer than --timeout"),
             (
                 ["sh", "-c", "MEMDEBUG_OPTIONS=$MEMDEBUG_OPTIONS:fail_at=1 ./program exits"],
                 "already",

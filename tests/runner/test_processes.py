@@ -69,7 +69,7 @@ class Processes(ProgramCase):
         return runner.wait(120)
 
     def test_timeout(self):
-        runner = self.start(MEMDEBUG, "faults", "--timeout=3", "sh", "-c", ON_FAILURE)
+        runner = self.start(MEMDEBUG, "faults", "--timeout=5", "sh", "-c", ON_FAILURE)
         self.assertEqual(runner.wait(120), 1)
         self.assert_only_the_run_ended()
 

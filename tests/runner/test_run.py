@@ -79,6 +79,11 @@ class Run(RunCase):
         self.assertEqual(totals[line_of(DAMAGE, "leaked")], 120)
         self.assertGreaterEqual(max(each["bytes"] for each in report["heap"][0]["samples"]), 120)
 
+    def test_the_profile_can_be_turned_off(self):
+        self.run_with("l", "--report=out", "./program", options="profile=off")
+        report = self.report()
+        self.assertEqual((len(report["findings"]), report["sites"], report["heap"]), (1, [], []))
+
     def test_an_awkward_temporary_directory_works_and_is_left_empty(self):
         temporary = self.dir / "a:b, it's"
         temporary.mkdir()
