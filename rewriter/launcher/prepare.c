@@ -9,7 +9,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-static strings preprocess_command(const struct command *command, const struct argument *source,
+static strings preprocess_command(const struct command *command, const struct unit *unit,
                                   const char *output)
 {
     const unsigned dropped = ROLE_INPUTS | ROLE_LINK_FLAG | ROLE_OUTPUT | ROLE_STAGE |
@@ -18,6 +18,8 @@ static strings preprocess_command(const struct command *command, const struct ar
     /* First, so that none of the program's macros reach it. */
     STRINGS_ADD(&words, "-include",
                 text_format("%s/memdebug/launched.h", layout_include_directory()));
+    if (unit->forces_pools)
+        STRINGS_ADD(&words, "-include", text_format("%s/memcheck.h", layout_pools_directory()));
     const struct argument *end = command->arguments.items + command->arguments.count;
     for (const struct argument *argument = command->arguments.items; argument < end; argument++) {
         /* CMake names the header beside its precompiled form, and -E would read it twice. */
@@ -27,7 +29,7 @@ static strings preprocess_command(const struct command *command, const struct ar
         else if (!(argument->role & dropped))
             argument_append(&words, argument);
     }
-    STRINGS_ADD(&words, "-E", "-xc", source->word, "-o", output);
+    STRINGS_ADD(&words, "-E", "-xc", unit->source->word, "-o", output);
     return words;
 }
 
@@ -42,14 +44,13 @@ static bool asks_for_warnings(const struct command *command)
 }
 
 /* Returns NULL, or why there is no text. */
-static const char *preprocess(struct build *build, const struct argument *source,
-                              struct buffer *text)
+static const char *preprocess(struct build *build, const struct unit *unit, struct buffer *text)
 {
     struct stat status;
-    if (!build->input && stat(source->word, &status) == 0 && S_ISFIFO(status.st_mode))
+    if (!build->input && stat(unit->source->word, &status) == 0 && S_ISFIFO(status.st_mode))
         return "it is a pipe, which can be read only once";
     const char *path = scratch_path("preprocessed.i");
-    strings command = preprocess_command(&build->command, source, path);
+    strings command = preprocess_command(&build->command, unit, path);
     if (!build->front_end_covered)
         PUSH(&command, "-w");
     struct quiet_run preprocessor = run_quietly(build, command);
@@ -73,6 +74,14 @@ static void give_up(struct build *build, const struct argument *source, const ch
     remark(build, source, text_format("%s, so it is compiled without rewriting", cause));
 }
 
+/* A copy beside the source is found before any -I directory. Once the stand-in has been read, the
+ * copy's include guard switches it off. */
+static bool has_own_valgrind_header(const struct buffer *text)
+{
+    return (strstr(text->data, "/valgrind.h\" 1") || strstr(text->data, "\"valgrind.h\" 1")) &&
+           !strstr(text->data, "/valgrind-compat/");
+}
+
 units prepare_units(struct build *build)
 {
     units found = {0};
@@ -81,12 +90,16 @@ units prepare_units(struct build *build)
         if (source->role != ROLE_C_SOURCE || options_exclude(build->options, source->word))
             continue;
         struct buffer text;
-        const char *problem = preprocess(build, source, &text);
+        struct unit unit = {.source = source};
+        const char *problem = preprocess(build, &unit, &text);
+        unit.forces_pools = !problem && build->options->pools && has_own_valgrind_header(&text);
+        if (unit.forces_pools)
+            problem = preprocess(build, &unit, &text);
         if (problem) {
             give_up(build, source, problem);
             continue;
         }
-        struct unit unit = {source, outline_read(&text, &build->options->wrappers), NULL};
+        unit.outline = outline_read(&text, &build->options->wrappers);
         if (unit.outline.defines_malloc)
             remark(build, source,
                    "it defines its own malloc, whose blocks memdebug cannot check; "
@@ -95,7 +108,7 @@ units prepare_units(struct build *build)
         build->front_end_covered &= !build->is_clang;
         if (build->front_end_covered)
             outline_expose_system_macros(&unit.outline, &text);
-        if (unit.outline.has_candidates || *build->runtime_options)
+        if (unit.outline.has_candidates || unit.forces_pools || *build->runtime_options)
             PUSH(&found, unit);
     }
     return found;
@@ -109,6 +122,10 @@ static int rewrite_to(const struct build *build, const struct unit *unit, const 
     struct buffer text = {0};
     struct buffer probe = {0};
     enum instrument_result result = instrument(&job, &text, &probe);
+    if (result == INSTRUMENT_UNCHANGED && unit->forces_pools) {
+        buffer_add(&text, unit->outline.tokens.text, unit->outline.tokens.text_size);
+        result = INSTRUMENT_CHANGED;
+    }
     if ((text.size && !file_write(path, &text)) || (probe.size && !file_write(unit->probe, &probe)))
         die("cannot write %s: %s", path, file_error());
     return (int)result;

@@ -8,6 +8,7 @@
 struct unit {
     const struct argument *source;
     struct outline outline;
+    bool forces_pools; /* the stand-in for Valgrind's headers was included by force */
     const char *probe; /* after rewriting, a file for outline_probe's text if there is any */
 };
 

@@ -140,6 +140,16 @@ class Linking(RewriterCase):
         listing = self.rewrite("--pools", "--cc", "gcc", "-Iown", "-M", "a.c").stdout
         self.assertIn("memdebug/valgrind-compat/valgrind/memcheck.h", listing)
 
+    def test_pools_overrides_a_copy_of_the_header_beside_the_source(self):
+        guard = "#ifndef __VALGRIND_H\n#define __VALGRIND_H\n"
+        self.write(
+            "valgrind.h", guard + "#define VALGRIND_DESTROY_MEMPOOL(pool) (void)pool\n#endif"
+        )
+        text = '#include "valgrind.h"\nvoid f(void *p) { VALGRIND_DESTROY_MEMPOOL(p); }\n'
+        self.write("a.c", text)
+        self.assert_clean(self.rewrite("--pools", "--cc", "gcc", "-Wall", "-c", "a.c"))
+        self.assertIn("pool_destroy", self.runtime_calls("a.o"))
+
     def test_sanitizers_that_replace_malloc_are_refused(self):
         result = self.call(MEMREWRITE, "--cc", "gcc", "-fsanitize=undefined,address", "bug.c")
         self.assert_refused(result, "-fsanitize=address cannot be combined")
