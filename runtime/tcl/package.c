@@ -68,12 +68,15 @@ int Memdebug_Init(Tcl_Interp *interp)
 {
     if (!Tcl_InitStubs(interp, "8.6", 0))
         return TCL_ERROR;
-    memdebug_serve_tcl();
+    Tcl_CmdInfo existing;
+    /* A debug build of Tcl has commands of its own, which know its blocks as ours would not. */
+    if (memdebug_serve_tcl() || !Tcl_GetCommandInfo(interp, "memory", &existing)) {
+        Tcl_CreateObjCommand(interp, "memory", memory_command, NULL, NULL);
+        Tcl_CreateObjCommand(interp, "checkmem", checkmem_command, NULL, NULL);
+    }
     /* One handler is enough for any number of interpreters. */
     Tcl_DeleteExitHandler(keep_libraries_loaded, NULL);
     Tcl_CreateExitHandler(keep_libraries_loaded, NULL);
-    Tcl_CreateObjCommand(interp, "memory", memory_command, NULL, NULL);
-    Tcl_CreateObjCommand(interp, "checkmem", checkmem_command, NULL, NULL);
     return Tcl_PkgProvide(interp, "memdebug", MEMDEBUG_VERSION);
 }
 
