@@ -28,7 +28,7 @@ class Pip(InstallCase):
     def test_git_url_and_wheel(self):
         checkout = self.copy_checkout_to_git()
         commit = self.succeed("git", "rev-parse", "HEAD", cwd=checkout).stdout.strip()
-        url = f"memrewrite @ git+{checkout.as_uri()}@{commit}"
+        url = f"git+{checkout.as_uri()}@{commit}#egg=memrewrite"
         # pip keeps the wheel that it builds for a commit, so both ways share one compilation.
         settings = {**QUICK, "PIP_CACHE_DIR": self.dir / "cache"}
         self.succeed(self.pip, "install", url, env=settings)
