@@ -39,6 +39,10 @@ file(GLOB scripts CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" */tes
 foreach(script IN LISTS scripts)
   string(REGEX REPLACE "test_(.*)\\.py$" "\\1" name "${script}")
   memdebug_script_test(${name} ${script})
+  if(name MATCHES "^(install|packaged|corpus)/")
+    # The longest tests start first, so that none is left running alone at the end.
+    set_property(TEST ${name} PROPERTY COST 100)
+  endif()
   file(STRINGS ${script} correct REGEX "^class Correct|def test_correct")
   if(correct)
     memdebug_script_test(validated/${name} ${script} SELECT -k .Correct -k .test_correct
