@@ -67,6 +67,12 @@ SCENARIO(free_through_a_pointer_taken_before_loading)
     stored_free(make(20));
 }
 
+SCENARIO(free_through_a_pointer_looked_up_after_loading)
+{
+    load();
+    ((void (*)(void *))dlsym(dlopen(NULL, RTLD_LAZY), "free"))(make(20));
+}
+
 SCENARIO(blocks_outlive_the_library)
 {
     for (int i = 0; i < 3; i++) {

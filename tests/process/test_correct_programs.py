@@ -38,6 +38,9 @@ class Scenarios:
     def test_signals_and_descriptors(self):
         self.check("signals")
 
+    def test_pages_and_limits(self):
+        self.check("mappings")
+
     def test_blocks_of_the_c_library(self):
         self.check("libc_blocks")
 
