@@ -1,11 +1,13 @@
 """The results as tables, on the terminal and in the manual."""
 
+import os
 from collections.abc import Callable
 from pathlib import Path
 
 from benchmark import chart, markdown
 from benchmark.programs import TOOLS
 from benchmark.results import Cost, Results
+from devtools.commands import JOBS
 
 HEADINGS = {
     "time": "Time, as a multiple of the plain build's",
@@ -54,11 +56,20 @@ def tables(results: Results) -> dict[str, str]:
     return found
 
 
+def load_warning() -> str:
+    load = os.getloadavg()[0]
+    busy = f"\nThe machine was busy with other work (load {load:.0f}), so the times are unreliable."
+    return busy if load > JOBS + 0.5 else ""
+
+
 def show(results: Results) -> None:
     for name, table in tables(results).items():
         print(f"\n{HEADINGS[name]}\n{table}")
+    print(load_warning())
 
 
 def publish(results: Results, page: Path) -> None:
-    markdown.replace_sections(page, {**tables(results), "machine": markdown.machine()})
+    markdown.replace_sections(
+        page, {**tables(results), "machine": markdown.machine() + load_warning()}
+    )
     page.with_name("validation-cost.svg").write_text(chart.draw(results.curves))

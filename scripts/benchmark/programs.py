@@ -33,7 +33,7 @@ TOOLS = {
     "plain": Tool("Plain"),
     "memdebug": Tool("memdebug", "memdebug"),
     "asan": Tool("AddressSanitizer", "asan"),
-    "memcheck": Tool("Memcheck", prefix=("valgrind", "--quiet", "--leak-check=full"), patience=25),
+    "memcheck": Tool("Memcheck", prefix=("valgrind", "--quiet", "--leak-check=full"), patience=20),
     "dmalloc": Tool(
         "dmalloc",
         link=("-Wl,--no-as-needed", "-ldmallocth"),
