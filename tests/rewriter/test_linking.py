@@ -148,7 +148,7 @@ class Linking(RewriterCase):
         text = '#include "valgrind.h"\nvoid f(void *p) { VALGRIND_DESTROY_MEMPOOL(p); }\n'
         self.write("a.c", text)
         self.assert_clean(self.rewrite("--pools", "--cc", "gcc", "-Wall", "-c", "a.c"))
-        self.assertIn("pool_destroy", self.runtime_calls("a.o"))
+        self.assertIn("pool_destroy_at", self.runtime_calls("a.o"))
 
     def test_sanitizers_that_replace_malloc_are_refused(self):
         result = self.call(MEMREWRITE, "--cc", "gcc", "-fsanitize=undefined,address", "bug.c")
