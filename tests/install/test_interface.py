@@ -10,6 +10,17 @@ COMMANDS = [[MEMREWRITE], *([MEMDEBUG, name] for name in ("run", "faults", "repo
 
 
 class SharedLibrary(ProjectCase):
+    def declared(self):
+        """The symbols behind the public prototypes, which a label may name differently."""
+        headers = sorted((INCLUDE / "memdebug").glob("*.h"))
+        includes = "".join(f'#include "{header}"\n' for header in headers)
+        self.succeed("gcc", "-xc", "-fsyntax-only", "-aux-info", "prototypes", "-", input=includes)
+        prototypes = (self.dir / "prototypes").read_text()
+        names = re.findall(r"/memdebug/.* extern .*?(\w+) \((?!\*)", prototypes)
+        self.write("uses.c", f"{includes}void *uses[] = {{{', '.join(names)}}};")
+        self.succeed("gcc", "-c", "uses.c")
+        return set(re.findall(r" U (\w+)", self.succeed("nm", "uses.o").stdout))
+
     def exports(self, library):
         listing = self.succeed("nm", "--dynamic", "--defined-only", library).stdout
         symbols = (line.split() for line in listing.splitlines())
@@ -20,11 +31,7 @@ class SharedLibrary(ProjectCase):
         self.assertEqual(re.findall(r"SONAME.*\[(.*)\]", dynamic), ["libmemdebug.so.0"])
 
     def test_exports_are_the_public_headers_and_what_replaces_libc(self):
-        headers = sorted((INCLUDE / "memdebug").glob("*.h"))
-        includes = "".join(f'#include "{header}"\n' for header in headers)
-        self.succeed("gcc", "-xc", "-fsyntax-only", "-aux-info", "prototypes", "-", input=includes)
-        prototypes = (self.dir / "prototypes").read_text()
-        declared = set(re.findall(r"/memdebug/.* extern .*?(\w+) \((?!\*)", prototypes))
+        declared = self.declared()
         self.assertIn("memdebug_malloc", declared)
 
         libc = self.succeed("gcc", "-print-file-name=libc.so.6").stdout.strip()

@@ -28,6 +28,12 @@ class Prefix(InstallCase):
             self.succeed("gcc", *link, "main.c", "rewritten/work.c", *flags, "-o", "by-pkg-config")
             self.assert_checked(self.dir / "by-pkg-config")
 
+        with self.subTest("the Tcl package"):
+            self.require("tclsh8.6")
+            script = self.write("load.tcl", "package require memdebug\nputs [memory info]")
+            loaded = self.succeed("tclsh8.6", script, env={"TCLLIBPATH": f"{{{prefix}/lib}}"})
+            self.assertIn("total mallocs", loaded.stdout)
+
     def test_the_runtime_alone_cross_compiled_with_the_rewriter_on_path(self):
         toolchain, emulator = self.foreign_toolchain()
         cross = f"-DCMAKE_TOOLCHAIN_FILE={toolchain}"
