@@ -36,7 +36,7 @@ static bool read_setting(const char *setting)
 
 bool mdbg_watch_configure(struct text *problem)
 {
-    static char probed;
+    
     bool wanted = mdbg_options.watch[0] != '\0';
     bool valid = !wanted || read_setting(mdbg_options.watch);
     if (!valid)
@@ -45,10 +45,7 @@ bool mdbg_watch_configure(struct text *problem)
                       mdbg_options.watch);
     if (!wanted || !valid)
         watch.number = 0;
-    if (watch.number != 0 && !(detours() & DETOUR_WATCH)) {
-        watch.has_hardware = mdbg_watchpoint_set((uintptr_t)&probed) && mdbg_catch_watchpoints();
-        mdbg_watchpoint_clear();
-    }
+    if (watch.number != 0 && !(detours() & DETOUR_WATCH)) watch.has_hardware = mdbg_has_watchpoints() && mdbg_catch_watchpoints();
     detour_switch(DETOUR_WATCH, watch.number != 0);
     return valid;
 }

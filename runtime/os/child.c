@@ -9,6 +9,7 @@
 #include <fcntl.h>
 #include <sched.h>
 #include <signal.h>
+#include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/syscall.h>
 
@@ -39,6 +40,25 @@ bool mdbg_succeeds_in_child(int (*body)(void *), void *argument)
     mdbg_restore_signals(mask);
     errno = saved_errno;
     return status == 0;
+}
+
+struct attempt {
+    int (*body)(void *);
+    void *argument;
+};
+
+static int attempt_without_core(void *context)
+{
+    static const uint64_t no_core[2] = {0, 0};
+    const struct attempt *attempt = context;
+    SYSCALL(SYS_prlimit64, 0, RLIMIT_CORE, no_core, NULL);
+    attempt->body(attempt->argument);
+    return 0;
+}
+
+bool mdbg_is_survivable(int (*body)(void *), void *argument)
+{
+    return SYSCALL(SYS_prctl, PR_GET_SECCOMP) <= 0 || mdbg_succeeds_in_child(attempt_without_core, &(struct attempt){body, argument});
 }
 
 struct tool {

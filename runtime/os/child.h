@@ -7,6 +7,10 @@
 /* Runs `body` in a child and says whether it returned 0. It may make system calls only. */
 bool mdbg_succeeds_in_child(int (*body)(void *), void *argument);
 
+/* Whether the process would live through `body`, which makes a system call that a seccomp filter
+ * may answer with SIGSYS instead of an error. */
+bool mdbg_is_survivable(int (*body)(void *), void *argument);
+
 /* Runs a tool found on PATH and adds what it prints to `output`. False if it is absent or fails. */
 bool mdbg_run_tool(const char *const *arguments, struct text *output);
 

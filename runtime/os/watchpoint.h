@@ -4,6 +4,8 @@
 
 #include "base/compiler.h"
 
+bool mdbg_has_watchpoints(void);
+
 /* Makes a write to this byte raise SIGTRAP. False where the machine or the kernel refuses. */
 bool mdbg_watchpoint_set(uintptr_t address);
 void mdbg_watchpoint_clear(void);

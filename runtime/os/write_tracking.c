@@ -6,7 +6,6 @@
 #include "os/process.h"
 
 #include <fcntl.h>
-#include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/syscall.h>
 
@@ -53,17 +52,10 @@ static struct kept_file faults;
 static struct kept_file page_map;
 static int tracked_process;
 
-static int open_fault_descriptor(void)
+static int open_fault_descriptor(void *unused)
 {
-    return (int)SYSCALL(SYS_userfaultfd, O_CLOEXEC | USER_MODE_ONLY);
-}
-
-static int try_the_call(void *unused)
-{
-    static const uint64_t no_core[2] = {0, 0};
     (void)unused;
-    SYSCALL(SYS_prlimit64, 0, RLIMIT_CORE, no_core, NULL);
-    return open_fault_descriptor() < 0;
+    return (int)SYSCALL(SYS_userfaultfd, O_CLOEXEC | USER_MODE_ONLY);
 }
 
 static bool keep(struct kept_file *file, int descriptor)
@@ -75,12 +67,11 @@ static bool keep(struct kept_file *file, int descriptor)
 
 bool mdbg_tracking_start(void)
 {
-    /* A seccomp filter may answer with SIGSYS instead of an error. */
-    if (SYSCALL(SYS_prctl, PR_GET_SECCOMP) > 0 && !mdbg_succeeds_in_child(try_the_call, NULL))
+    if (!mdbg_is_survivable(open_fault_descriptor, NULL))
         return false;
     uint64_t handshake[3] = {API_VERSION, FEATURE_UNPOPULATED | FEATURE_ASYNCHRONOUS};
     tracked_process = mdbg_process_id();
-    if (keep(&faults, open_fault_descriptor()) &&
+    if (keep(&faults, open_fault_descriptor(NULL)) &&
         SYSCALL(SYS_ioctl, faults.descriptor, REQUEST_HANDSHAKE, handshake) == 0 &&
         keep(&page_map, mdbg_open("/proc/thread-self/pagemap", OPEN_READ)))
         return true;

@@ -88,8 +88,8 @@ static void quote_source(struct location location)
         !mdbg_lines_open(&reader, path.data, lines, sizeof lines))
         return;
     /* memrewrite -i may have put two lines, the second being this, before the first. */
-    bool renumbered = mdbg_lines_next(&reader, &line) && mdbg_lines_next(&reader, &line) &&
-                      mdbg_slice_is(mdbg_slice_trim(line), "#line 1");
+    mdbg_lines_next(&reader, &line);
+    bool renumbered = mdbg_lines_next(&reader, &line) && mdbg_slice_is(mdbg_slice_trim(line), "#line 1");
     mdbg_lines_close(&reader);
     mdbg_lines_open(&reader, path.data, lines, sizeof lines);
     for (int number = renumbered ? -1 : 1;
