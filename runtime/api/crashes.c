@@ -49,6 +49,20 @@ static bool on_trap(const struct signal_event *event)
     return true;
 }
 
+static void record_null_access(const struct signal_event *event)
+{
+    struct finding finding;
+    mdbg_diagnose_crash(event, &finding);
+    if (event->from_instruction && event->address < 64 * KIB && finding.fault == FAULT_CRASH)
+        report_at(event->registers, &finding);
+}
+
+void mdbg_expect_null_access(void)
+{
+    if (mdbg_options.report[0] != '\0')
+        mdbg_observe_next_segfault(record_null_access);
+}
+
 bool mdbg_catch_watchpoints(void)
 {
     return mdbg_catch_signal(SIGTRAP, on_trap);

@@ -7,4 +7,7 @@
 void mdbg_crashes_configure(void);
 bool mdbg_catch_watchpoints(void);
 
+/* After an injected failure: records a use of NULL even if a test framework catches the signal. */
+void mdbg_expect_null_access(void);
+
 #endif

@@ -1,5 +1,6 @@
 #include "api/faults.h"
 
+#include "api/crashes.h"
 #include "api/profile.h"
 #include "base/options.h"
 #include "heap/intern.h"
@@ -124,6 +125,7 @@ bool mdbg_fault_strikes(const struct call *call, size_t size)
     if (strikes && !atomic_exchange(&faults.struck, true)) {
         mdbg_backtrace_of_call(call->caller, MOST_FRAMES, &trace);
         mdbg_record_injected(call->site, size, &trace);
+        mdbg_expect_null_access();
     }
     busy_end(was_busy);
     return strikes;

@@ -14,9 +14,13 @@ enum {
 
 static signal_handler *handlers[LAST_SIGNAL + 1];
 
-static void dispatch(int number, siginfo_t *info, void *context)
+static struct {
+    struct sigaction displaced;
+    signal_observer *observer;
+} eavesdropping;
+
+static struct signal_event event_of(int number, const siginfo_t *info, void *context)
 {
-    int saved_errno = errno;
     struct signal_event event = {.number = number};
     /* A handler of the program's that passes the signal on may give the number alone. */
     if (info && context) {
@@ -26,6 +30,13 @@ static void dispatch(int number, siginfo_t *info, void *context)
         event.access = mdbg_access_of_context(context);
         mdbg_registers_of_context(context, &event.registers);
     }
+    return event;
+}
+
+static void dispatch(int number, siginfo_t *info, void *context)
+{
+    int saved_errno = errno;
+    struct signal_event event = event_of(number, info, context);
     if (!handlers[number](&event)) {
         struct sigaction default_action = {.sa_handler = SIG_DFL};
         sigaction(number, &default_action, NULL);
@@ -45,6 +56,30 @@ bool mdbg_catch_signal(int number, signal_handler *handler)
     handlers[number] = handler;
     action = (struct sigaction){.sa_sigaction = dispatch, .sa_flags = SA_SIGINFO | SA_RESTART};
     return sigaction(number, &action, NULL) == 0;
+}
+
+static void eavesdrop(int number, siginfo_t *info, void *context)
+{
+    int saved_errno = errno;
+    struct signal_event event = event_of(number, info, context);
+    eavesdropping.observer(&event);
+    sigaction(number, &eavesdropping.displaced, NULL);
+    if (!event.from_instruction)
+        SYSCALL(SYS_tgkill, mdbg_process_id(), mdbg_thread_id(), number);
+    errno = saved_errno;
+}
+
+void mdbg_observe_next_segfault(signal_observer *observer)
+{
+    struct sigaction action;
+    if (sigaction(SIGSEGV, NULL, &action) != 0 || action.sa_sigaction == dispatch ||
+        action.sa_sigaction == eavesdrop)
+        return;
+    eavesdropping.displaced = action;
+    eavesdropping.observer = observer;
+    action.sa_sigaction = eavesdrop;
+    action.sa_flags |= SA_SIGINFO;
+    sigaction(SIGSEGV, &action, NULL);
 }
 
 static const char *const names[] = {

@@ -19,6 +19,10 @@ typedef bool signal_handler(const struct signal_event *event);
 /* Does nothing, and returns false, if the program handles or ignores the signal. */
 bool mdbg_catch_signal(int number, signal_handler *handler);
 
+/* If the program handles SIGSEGV, the observer sees the next one first. */
+typedef void signal_observer(const struct signal_event *event);
+void mdbg_observe_next_segfault(signal_observer *observer);
+
 /* Takes "USR1", "SIGUSR1" or a number. Returns 0 for anything else. */
 int mdbg_signal_number(const char *name);
 const char *mdbg_signal_name(int number);

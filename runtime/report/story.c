@@ -4,6 +4,8 @@
 #include "os/process.h"
 #include "report/wording.h"
 
+#include <signal.h>
+
 enum {
     PINPOINT_FRAMES = 32
 };
@@ -112,6 +114,23 @@ static void plan_rerun(struct story *story, const struct finding *finding)
     mdbg_add_command_line(&command);
 }
 
+/* NOLINTBEGIN(bugprone-reserved-identifier) */
+WEAK void __stack_chk_fail(void);
+WEAK void __chk_fail(void);
+/* NOLINTEND(bugprone-reserved-identifier) */
+
+/* Each of the two is little more than a call, so a return address lies just past its start. */
+static bool libc_found_overrun(const struct backtrace *trace)
+{
+    const uintptr_t reach = 24;
+    for (size_t i = 0; i < trace->count; i++) {
+        if (trace->addresses[i] - (uintptr_t)__stack_chk_fail <= reach ||
+            trace->addresses[i] - (uintptr_t)__chk_fail <= reach)
+            return true;
+    }
+    return false;
+}
+
 const struct story *mdbg_story_of(const struct finding *finding, const struct backtrace *trace)
 {
     static struct story story;
@@ -123,6 +142,8 @@ const struct story *mdbg_story_of(const struct finding *finding, const struct ba
     story.note_count = 0;
     if (finding->fault != FAULT_CRASH)
         mdbg_word_headline(finding, &message);
+    else if (finding->signal == SIGABRT && libc_found_overrun(trace))
+        mdbg_text_add(&message, "libc found a buffer overrun and aborted the program");
     mdbg_word_advice(finding, &advice);
     mdbg_frames_of(trace->addresses, trace->count, &story.stack);
     name_first_frame(&story.stack, site);

@@ -4,6 +4,7 @@ import json
 import os
 import pty
 import re
+import signal
 
 from runner.prebuilt import PROGRAMS, ProgramCase
 from support import MEMDEBUG, line_of, read_records
@@ -152,6 +153,31 @@ class Faults(ProgramCase):
     def test_a_crash_that_a_script_hides_is_found(self):
         result = self.call(MEMDEBUG, "faults", "sh", "-c", "cd /; $OLDPWD/program crashes; true")
         self.assert_finding(result, "crash", "crash", "unchecked")
+
+    def test_a_crash_that_the_programs_own_handler_hides_is_found(self):
+        source = """
+            #include <signal.h>
+            #include <stdlib.h>
+            static void quit(int number) { _Exit(number); }
+            int main(void) { signal(SIGSEGV, quit); char *volatile p = malloc(1); *p = 1; free(p); }
+        """
+        self.build(self.write("handler.c", source))
+        self.sweep("")
+        self.assertEqual(self.runs, [(4, "crash")])
+        self.assertEqual(read_records(self.dir / "out", "fault")[0]["status"], signal.SIGSEGV)
+
+    def test_an_abort_for_a_smashed_stack_is_not_deliberate(self):
+        source = """
+            #include <stdlib.h>
+            int main(void) {
+                char small[8], *block = malloc(40), *volatile buffer = block ? block : small;
+                for (size_t i = 0; i < 40; i++) buffer[i] = 1;
+                free(block);
+            }
+        """
+        self.build("-fstack-protector-all", self.write("smash.c", source))
+        self.sweep("")
+        self.assertEqual(self.runs, [(3, "crash")])
 
     def test_a_death_that_leaves_no_record_is_a_crash(self):
         result = self.call(MEMDEBUG, "faults", "sh", "-c", "./program exits || kill -9 $$")
