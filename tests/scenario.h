@@ -49,14 +49,16 @@ __attribute__((noinline, unused)) static void *opaque(const void *pointer)
 static inline size_t random_below(size_t limit)
 {
     static _Thread_local uint64_t state;
-    state = ((state != 0 ? state : (uint64_t)parameter + 1) * 6364136223846793005ULL) + 1442695040888963407ULL;
+    state = ((state != 0 ? state : (uint64_t)parameter + 1) * 6364136223846793005ULL) +
+            1442695040888963407ULL;
     return (size_t)(state >> 33) % limit;
 }
 
 int main(int argc, char **argv)
 {
     parameter = argc > 2 ? strtol(argv[2], NULL, 10) : 0;
-    for (const struct scenario *scenario = scenarios; scenario && argc > 1; scenario = scenario->next) {
+    for (const struct scenario *scenario = scenarios; scenario && argc > 1;
+         scenario = scenario->next) {
         if (strcmp(scenario->name, argv[1]) == 0) {
             scenario->run();
             return 0;

@@ -5,7 +5,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from support import TESTS, Case, line_of
+from support import Case, line_of
 
 _built = {}
 _programs = tempfile.TemporaryDirectory(prefix="memdebug-scenarios-")
@@ -22,7 +22,7 @@ class Scenarios(Case):
         flags = flags or self.FLAGS
         key = (self.SOURCE, flags, self.REWRITER, *settings.items())
         if key not in _built:
-            arguments = (*flags, "-D_GNU_SOURCE", f"-I{TESTS}", self.SOURCE, "-pthread")
+            arguments = (*flags, "-D_GNU_SOURCE", self.SOURCE, "-pthread")
             built = self.build(*arguments, **{"rewriter": self.REWRITER, **settings})
             _built[key] = shutil.move(built, Path(tempfile.mkdtemp(dir=_programs.name), "program"))
         return _built[key]

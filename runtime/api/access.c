@@ -20,7 +20,12 @@ static bool is_repeat(const struct call *call, const struct finding *finding)
 static void raise_once(struct call *call, struct finding *finding)
 {
     finding->access.function = call->function;
-    if (mdbg_call_locate(call) && !is_repeat(call, finding))
+    if (!mdbg_call_locate(call))
+        return;
+    /* The line of a faulty access is the one to mend, even inside a wrapper. */
+    const struct site *inner = mdbg_site(call->site)->key.via;
+    call->site = inner ? inner->id : call->site;
+    if (!is_repeat(call, finding))
         mdbg_raise(call, finding);
 }
 

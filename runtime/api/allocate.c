@@ -1,5 +1,6 @@
 #include "api/allocate.h"
 
+#include "api/crashes.h"
 #include "api/faults.h"
 #include "api/host.h"
 #include "api/observers.h"
@@ -92,6 +93,8 @@ void *mdbg_allocate_begun(const struct call *call, struct request request)
         return mdbg_allocation_failed(call, request.size);
     if (lacks_fence)
         say_that_fences_ran_out();
+    else if ((detours() & (DETOUR_FENCE | DETOUR_WATCH)) && span_at(body)->fenced)
+        mdbg_expect_fence_faults();
     if (detours() & DETOUR_OBSERVE)
         mdbg_observe_allocation(call, body, request.size);
     return pointer_to(body);

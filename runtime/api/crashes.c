@@ -49,18 +49,28 @@ static bool on_trap(const struct signal_event *event)
     return true;
 }
 
-static void record_null_access(const struct signal_event *event)
+static atomic_bool expects_null_access;
+
+static void look_before_the_program(const struct signal_event *event)
 {
     struct finding finding;
     mdbg_diagnose_crash(event, &finding);
-    if (event->from_instruction && event->address < 64 * KIB && finding.fault == FAULT_CRASH)
+    bool null_access =
+        event->from_instruction && event->address < 64 * KIB && finding.fault == FAULT_CRASH;
+    if (finding.block.address != 0 || (null_access && expects_null_access))
         report_at(event->registers, &finding);
 }
 
 void mdbg_expect_null_access(void)
 {
-    if (mdbg_options.report[0] != '\0')
-        mdbg_observe_next_segfault(record_null_access);
+    expects_null_access = mdbg_options.report[0] != '\0';
+    if (expects_null_access)
+        mdbg_observe_next_segfault(look_before_the_program);
+}
+
+void mdbg_expect_fence_faults(void)
+{
+    mdbg_observe_next_segfault(look_before_the_program);
 }
 
 bool mdbg_catch_watchpoints(void)

@@ -14,6 +14,15 @@
 
 static const struct backtrace no_trace;
 
+/* Frames below the call of exit are dead, and what they hold differs from run to run. */
+static void find_live_frames(struct registers *registers)
+{
+    mdbg_unwind_to_exit_call(registers);
+    /* Unless this is a coroutine whose stack is an array in one of the first stack's frames. */
+    if (mdbg_may_be_in_coroutine(*registers))
+        registers->value[REGISTER_SP] = 0;
+}
+
 static void list_live_blocks(void)
 {
     int descriptor = mdbg_open_named(mdbg_options.onexit, OPEN_REPLACE);
@@ -22,6 +31,14 @@ static void list_live_blocks(void)
     if (error < 0)
         mdbg_notice("cannot list the live blocks in '%s': %s", mdbg_options.onexit,
                     mdbg_error_text(error));
+}
+
+static void print_totals(void)
+{
+    char buffer[TOTALS_CAPACITY];
+    struct text totals = TEXT_IN(buffer);
+    mdbg_add_totals(&totals);
+    mdbg_log(text_slice(&totals));
 }
 
 static bool group_leaks(bool reachable_too, struct array *groups)
@@ -66,14 +83,16 @@ static enum leak_search drop_excused_leaks(struct array *groups)
     return complete ? outcome : LEAK_SEARCH_NO_MEMORY;
 }
 
-static void report_leaks(const struct registers *registers)
+static void report_leaks(struct registers registers)
 {
     static const char *const obstacles[] = {[LEAK_SEARCH_NO_MAP] = "/proc is not readable",
                                             [LEAK_SEARCH_THREADS_RUN] =
                                                 "other threads could not be found or stopped",
                                             [LEAK_SEARCH_NO_MEMORY] = "memory ran out"};
     struct array groups = {0};
-    enum leak_search outcome = find_leaks(registers, &groups);
+    find_live_frames(&registers);
+    mdbg_make_room_for_a_descriptor();
+    enum leak_search outcome = find_leaks(&registers, &groups);
     if (outcome == LEAK_SEARCH_DONE)
         outcome = drop_excused_leaks(&groups);
     if (outcome != LEAK_SEARCH_DONE)
@@ -96,19 +115,19 @@ int mdbg_check_at_exit(void)
             "the heap was not checked at exit, because a signal interrupted an allocator call");
         return mdbg_has_findings() ? (int)mdbg_options.exitcode : 0;
     }
-    /* Frames below the call of exit are dead, and what they hold differs from run to run. */
     capture_registers(&registers);
-    mdbg_unwind_to_exit_call(&registers);
     busy_begin();
     mdbg_profile_finish();
     if (mdbg_options.onexit[0] != '\0')
         list_live_blocks();
+    if (mdbg_options.info)
+        print_totals();
     busy_end(false);
     mdbg_validate_now(NULL,
                       mdbg_options.engine <= ENGINE_PAGES ? ENGINE_SCAN : mdbg_options.engine);
     busy_begin();
     if (mdbg_options.leaks != LEAKS_OFF)
-        report_leaks(&registers);
+        report_leaks(registers);
     if (mdbg_options.list_unused_suppressions)
         mdbg_list_unused_suppressions();
     busy_end(false);

@@ -7,10 +7,12 @@
 #include "heap/pools.h"
 #include "os/process.h"
 #include "os/standard_error.h"
+#include "os/threads.h"
 #include "report/output.h"
 #include "report/report.h"
 
 static struct first_numbers first_of_process;
+static int known_process;
 
 static void before(void)
 {
@@ -35,6 +37,8 @@ static void in_child(void)
     lock_reset(&mdbg_pool_lock);
     lock_reset(&mdbg_report_lock);
     first_of_process = (struct first_numbers){mdbg_heap_watermark(), mdbg_chunk_watermark()};
+    known_process = mdbg_process_id();
+    mdbg_threads_after_fork();
     mdbg_written_pages_after_fork();
     mdbg_standard_error_after_fork();
     mdbg_forget_findings();
@@ -44,10 +48,13 @@ static void in_child(void)
 
 void mdbg_prepare_for_forks(void)
 {
+    known_process = mdbg_process_id();
     mdbg_on_fork(before, in_parent, in_child);
 }
 
 struct first_numbers mdbg_first_numbers_of_process(void)
 {
-    return first_of_process;
+    /* A child made without the fork handlers cannot tell its blocks from its parent's. */
+    return known_process == mdbg_process_id() ? first_of_process
+                                              : (struct first_numbers){UINT64_MAX, NO_CHUNKS};
 }

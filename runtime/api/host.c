@@ -92,6 +92,22 @@ const char *mdbg_host_discover(void)
     return NULL;
 }
 
+#define TAKE_OVER(name) mdbg_replace_definition(#name, (void *)mdbg_##name##_for_libraries)
+
+void mdbg_host_take_over(void)
+{
+    TAKE_OVER(malloc);
+    TAKE_OVER(calloc);
+    TAKE_OVER(realloc);
+    TAKE_OVER(free);
+    TAKE_OVER(memalign);
+    TAKE_OVER(malloc_usable_size);
+    if (!mdbg_program_defines[STAND_IN_ALIGNED_ALLOC])
+        TAKE_OVER(aligned_alloc);
+    if (!mdbg_program_defines[STAND_IN_POSIX_MEMALIGN])
+        TAKE_OVER(posix_memalign);
+}
+
 bool mdbg_host_redirect(void)
 {
     bool frees = mdbg_redirect_function("free", (void *)mdbg_free_for_libraries);

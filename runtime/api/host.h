@@ -35,6 +35,9 @@ extern HIDDEN bool mdbg_program_defines[STAND_IN_COUNT];
 
 bool mdbg_has_sanitizer(void);
 
+/* Makes an owner's heap serve even the libraries that look past the program for malloc. */
+void mdbg_host_take_over(void);
+
 /* Makes a guest's blocks safe to hand to the host. */
 bool mdbg_host_redirect(void);
 

@@ -10,6 +10,7 @@
 #include "os/modules.h"
 #include "os/process.h"
 #include "os/standard_error.h"
+#include "os/threads.h"
 #include "report/output.h"
 
 #include <errno.h>
@@ -40,6 +41,11 @@ static void start_heap(void)
         return;
     }
     mdbg_settings_start();
+    /* Starting a thread allocates, and this is the first allocation. */
+    if (!mdbg_is_guest) {
+        mdbg_threads_note_foreign();
+        mdbg_host_take_over();
+    }
 }
 
 /* The part that needs libc to be ready. */
@@ -96,12 +102,17 @@ static bool another_copy_comes_first(void)
 
 __attribute__((constructor(101))) static void at_load(void)
 {
+
     if (stage != STAGE_NONE || !another_copy_comes_first())
         start(true);
 }
 
-__attribute__((destructor(101))) static void at_unload(void)
+static void at_unload(void)
 {
     if (stage != STAGE_NONE && !reason_to_pass_through)
         mdbg_finish_exit_with(mdbg_check_at_exit);
 }
+
+/* After the destructors of every priority that a program may use. */
+__attribute__((section(".fini_array.00000"),
+               used)) static void (*const last_destructor)(void) = at_unload;

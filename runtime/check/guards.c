@@ -88,11 +88,16 @@ bool mdbg_describe_damage(struct slot slot, struct finding *finding)
         return mdbg_measure_damage(extent, extent.whole, NULL, byte_of(mdbg_layout.freed_pattern),
                                    damage);
     }
-    finding->fault = FAULT_LOW_GUARD;
-    if (mdbg_measure_damage(extent, low_guard_of(extent), NULL, GUARD_BYTE, damage))
-        return true;
-    finding->fault = FAULT_HIGH_GUARD;
-    return mdbg_measure_damage(extent, high_guard_of(extent), NULL, GUARD_BYTE, damage);
+    bool low = mdbg_measure_damage(extent, low_guard_of(extent), NULL, GUARD_BYTE, damage);
+    finding->fault = low ? FAULT_LOW_GUARD : FAULT_HIGH_GUARD;
+    if (!low && !mdbg_measure_damage(extent, high_guard_of(extent), NULL, GUARD_BYTE, damage))
+        return false;
+    /* The window on a small block takes in its other guard too. */
+    for (size_t i = 0; i < damage->window_length; i++) {
+        if ((size_t)damage->window_offset + i >= finding->block.size)
+            damage->expected[i] = GUARD_BYTE;
+    }
+    return true;
 }
 
 /* The rest follows a long write from slot to slot, up (+1) or down (-1). */
@@ -109,8 +114,8 @@ static bool neighbour_of(struct slot slot, int direction, struct slot *neighbour
 static bool edge_changed(struct slot slot, struct range range, int direction)
 {
     bool live = block_state(slot.block) == BLOCK_LIVE;
-    return byte_at(direction > 0 ? range.end - 1 : range.start) !=
-           (live ? GUARD_BYTE : byte_of(mdbg_layout.freed_pattern));
+    return length_of(range) > 0 && byte_at(direction > 0 ? range.end - 1 : range.start) !=
+                                       (live ? GUARD_BYTE : byte_of(mdbg_layout.freed_pattern));
 }
 
 /* Whether damage crosses the border to the next slot in this direction. */

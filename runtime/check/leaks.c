@@ -12,6 +12,7 @@
 /* An explicit list, since a long linked list would overflow the stack. */
 static struct array unread; /* of struct range */
 static bool out_of_memory;
+static bool thorough;
 
 static void read_later(struct range body)
 {
@@ -49,8 +50,26 @@ static void mark_pointer(uintptr_t value)
         mdbg_chunk_find(range_from(value, 1), mark_chunk, NULL);
 }
 
+/* Packed structures hold pointers at any offset, and interpreters put tags in their top bits. Such
+ * a value counts only if it is next to a block's start, so that chance matches stay rare. */
+static void mark_disguised(struct range range)
+{
+    const uintptr_t address_bits = ((uintptr_t)1 << 48) - 1;
+    struct slot slot;
+    for (uintptr_t at = range.start; at + sizeof at <= range.end; at++) {
+        uintptr_t value;
+        memcpy(&value, pointer_to(at), sizeof value);
+        if (at % sizeof at == 0)
+            value = round_down(value & address_bits, BLOCK_ALIGNMENT);
+        if (live_block_at(value, &slot))
+            mark_slot(slot);
+    }
+}
+
 static void mark_words(struct range range)
 {
+    if (thorough)
+        mark_disguised(range);
     for (uintptr_t at = round_up(range.start, sizeof at); at + sizeof at <= range.end;
          at += sizeof at)
         mark_pointer(*(const uintptr_t *)pointer_to(at));
@@ -90,18 +109,42 @@ static enum leak_search finish(enum leak_search outcome)
     return out_of_memory ? LEAK_SEARCH_NO_MEMORY : outcome;
 }
 
+static bool mark_from_roots(const struct registers *registers)
+{
+    for (size_t i = 0; i < REGISTER_COUNT; i++)
+        mark_pointer(registers->value[i]);
+    mdbg_each_kernel_pointer(mark_pointer);
+    bool complete = mdbg_each_root(mark_from_mapping);
+    mark_from_unread_blocks();
+    return complete;
+}
+
+static void note_if_lost(struct slot slot, void *any_lost)
+{
+    *(bool *)any_lost |= (slot.block->status & (BLOCK_OWN | BLOCK_REACHED)) == BLOCK_OWN;
+}
+
+static void unmark(struct slot slot, void *unused)
+{
+    (void)unused;
+    slot.block->status &= ~(uint32_t)BLOCK_REACHED;
+}
+
 enum leak_search mdbg_mark_reachable(const struct registers *registers)
 {
-    enum leak_search outcome = LEAK_SEARCH_THREADS_RUN;
-    if (mdbg_threads_stop(registers->value[REGISTER_SP])) {
-        for (size_t i = 0; i < REGISTER_COUNT; i++)
-            mark_pointer(registers->value[i]);
-        mdbg_each_kernel_pointer(mark_pointer);
-        outcome = mdbg_each_root(mark_from_mapping) ? LEAK_SEARCH_DONE : LEAK_SEARCH_NO_MAP;
-        mark_from_unread_blocks();
+    bool stopped = mdbg_threads_stop(registers->value[REGISTER_SP]);
+    bool complete = stopped && mark_from_roots(registers);
+    if (complete)
+        mdbg_each_live_block(note_if_lost, &thorough);
+    /* The slower search is made only before a leak is declared. */
+    if (thorough) {
+        mdbg_each_live_block(unmark, NULL);
+        complete = mark_from_roots(registers);
     }
     mdbg_threads_resume();
-    return finish(outcome);
+    if (!stopped)
+        return finish(LEAK_SEARCH_THREADS_RUN);
+    return finish(complete ? LEAK_SEARCH_DONE : LEAK_SEARCH_NO_MAP);
 }
 
 static void mark_if_excused(struct slot slot, void *unused)

@@ -39,16 +39,21 @@ void mdbg_diagnose_access(struct access access, struct finding *finding)
 }
 
 /* A field's offset may have been added to the pointer, and AArch64 drops its top byte. */
-static enum fault fill_in_pointer(uintptr_t pointer)
+static bool is_made_of(uintptr_t pointer, vector pattern)
 {
     const uint64_t middle = 0x00ffffffff000000;
-    if (((pointer ^ mdbg_layout.freed_pattern[0]) & middle) == 0)
+    /* MALLOC_PERTURB_ can choose the bytes of every small number. */
+    return byte_of(pattern) != 0 && byte_of(pattern) != 0xff &&
+           ((pointer ^ pattern[0]) & middle) == 0;
+}
+
+static enum fault fill_in_pointer(uintptr_t pointer)
+{
+    if (is_made_of(pointer, mdbg_layout.freed_pattern))
         return FAULT_FREED_POINTER;
-    if (((pointer ^ mdbg_layout.guard_pattern[0]) & middle) == 0)
+    if (is_made_of(pointer, mdbg_layout.guard_pattern))
         return FAULT_GUARD_POINTER;
-    if (((pointer ^ mdbg_layout.new_pattern[0]) & middle) == 0)
-        return FAULT_UNSET_POINTER;
-    return FAULT_CRASH;
+    return is_made_of(pointer, mdbg_layout.new_pattern) ? FAULT_UNSET_POINTER : FAULT_CRASH;
 }
 
 void mdbg_diagnose_free(uintptr_t address, struct finding *finding)
@@ -95,7 +100,8 @@ void mdbg_diagnose_crash(const struct signal_event *event, struct finding *findi
     if (bad_address && find_stray_access(event, finding))
         return;
     *finding = (struct finding){.fault = FAULT_CRASH, .signal = event->number};
-    finding->access = (struct access){.address = event->address, .kind = event->access};
+    finding->access = (struct access){.address = event->address,
+                                      .kind = bad_address ? event->access : ACCESS_UNKNOWN};
     if (!bad_address)
         return;
     if (event->address != 0 || event->access != ACCESS_UNKNOWN) {

@@ -50,6 +50,7 @@ void mdbg_compat_start(void)
     if (read_variable("MALLOC_PERTURB_", &number) && (unsigned char)number != 0) {
         bool was_busy = heap_hold();
         mdbg_layout_set_fills((unsigned char)~number, (unsigned char)number);
+        mdbg_layout.fills_whole_blocks = true;
         heap_release(was_busy);
     }
     if (!mdbg_is_guest && &initialize_hook && initialize_hook)

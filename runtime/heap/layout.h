@@ -14,6 +14,7 @@ struct layout {
     size_t high_guard;
     size_t largest_in_slab; /* the largest size that fits a slot */
     size_t quarantine_bytes;
+    bool fills_whole_blocks; /* however large */
     bool fills_new_blocks;
 };
 

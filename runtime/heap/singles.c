@@ -68,7 +68,8 @@ static bool put_up_fence(const struct span *span)
 
 static void fill_new_bytes(struct range range)
 {
-    range.end = min_size(range.end, range.start + MOST_FILLED);
+    if (!mdbg_layout.fills_whole_blocks)
+        range.end = min_size(range.end, range.start + MOST_FILLED);
     if (mdbg_layout.fills_new_blocks)
         fill_range(range, byte_of(mdbg_layout.new_pattern));
 }
@@ -159,7 +160,7 @@ void mdbg_move_body(struct slot from, struct slot to, size_t bytes)
     uintptr_t source = extent_of(from).body.start;
     uintptr_t target = extent_of(to).body.start;
     size_t page_size = mdbg_page_size();
-    if (from.span->region || to.span->region) {
+    if (from.span->region || to.span->region || mdbg_layout.fills_whole_blocks) {
         memcpy(pointer_to(target), pointer_to(source), bytes);
         return;
     }

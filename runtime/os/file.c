@@ -27,6 +27,12 @@ void mdbg_close(int descriptor)
         SYSCALL(SYS_close, descriptor);
 }
 
+void mdbg_make_room_for_a_descriptor(void)
+{
+    int spare = (int)SYSCALL(SYS_fcntl, 0, F_DUPFD_CLOEXEC, 0);
+    mdbg_close(spare == -EMFILE ? 0 : spare);
+}
+
 int mdbg_write_all(int descriptor, struct slice bytes)
 {
     while (bytes.length > 0) {

@@ -16,6 +16,10 @@ enum open_mode {
 
 int mdbg_open(const char *path, enum open_mode mode);
 void mdbg_close(int descriptor);
+
+/* For the very end of the process: if it has used every descriptor, closes standard input. */
+void mdbg_make_room_for_a_descriptor(void);
+
 int mdbg_write_all(int descriptor, struct slice bytes);
 bool mdbg_is_terminal(int descriptor);
 bool mdbg_is_regular_file(const char *path);

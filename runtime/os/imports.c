@@ -160,6 +160,13 @@ struct definition mdbg_find_definition(const char *name, const void *except)
     return request.original;
 }
 
+void mdbg_replace_definition(const char *name, void *replacement)
+{
+    dl_iterate_phdr(
+        visit_definition,
+        &(struct request){.name = name, .replacement = replacement, .except = replacement});
+}
+
 bool mdbg_redirect_function(const char *name, void *replacement)
 {
     struct request request = {.name = name, .replacement = replacement, .except = replacement};

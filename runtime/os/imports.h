@@ -13,6 +13,10 @@ struct definition {
  * executable. */
 struct definition mdbg_find_definition(const char *name, const void *except);
 
+/* Makes later lookups find a replacement even if they skip its module, as RTLD_DEEPBIND and
+ * RTLD_NEXT do. It changes the first other definition. */
+void mdbg_replace_definition(const char *name, void *replacement);
+
 /* Sends the loaded modules' calls of an exported function, and those of modules loaded later, to a
  * replacement. Pointers to it that the program has already copied keep their old value. */
 bool mdbg_redirect_function(const char *name, void *replacement);

@@ -106,8 +106,8 @@ const char *mdbg_program_path(void)
 {
     static char path[PATH_CAPACITY];
     if (path[0] == '\0' &&
-        SYSCALL(SYS_readlinkat, AT_FDCWD, "/proc/thread-self/exe", path, sizeof path - 1) < 0 &&
-        SYSCALL(SYS_readlinkat, AT_FDCWD, "/proc/self/exe", path, sizeof path - 1) < 0)
+        SYSCALL(SYS_readlinkat, AT_FDCWD, "/proc/self/exe", path, sizeof path - 1) < 0 &&
+        SYSCALL(SYS_readlinkat, AT_FDCWD, "/proc/thread-self/exe", path, sizeof path - 1) < 0)
         return program_invocation_name;
     return path;
 }

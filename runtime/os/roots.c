@@ -63,8 +63,25 @@ static void visit_epoll_data(int descriptor, void *visit)
     mdbg_lines_close(&reader);
 }
 
+static void visit_timer_values(void (*visit)(uintptr_t value))
+{
+    char buffer[256];
+    struct line_reader reader;
+    struct slice line;
+    mdbg_lines_open(&reader, "/proc/self/timers", buffer, sizeof buffer);
+    while (mdbg_lines_next(&reader, &line)) {
+        /* "signal: 14/00007f0000001010" */
+        uint64_t value;
+        mdbg_slice_split(&line, '/');
+        if (mdbg_slice_number(line, 16, &value))
+            visit(value);
+    }
+    mdbg_lines_close(&reader);
+}
+
 void mdbg_each_kernel_pointer(void (*visit)(uintptr_t value))
 {
+    visit_timer_values(visit);
     mdbg_each_numbered_entry("/proc/self/fd", visit_epoll_data, (void *)visit);
 }
 

@@ -9,7 +9,7 @@ typedef void range_visitor(struct range range);
 /* Visits the mappings that the program could have written, less the dead parts of stacks. */
 bool mdbg_each_root(range_visitor *visit);
 
-/* Visits the values that the program has left with the kernel, as epoll's user data. */
+/* Visits the values that the program has left with the kernel, as epoll's and timers' user data. */
 void mdbg_each_kernel_pointer(void (*visit)(uintptr_t value));
 
 /* Visits the parts of a range that can be read and have ever been touched, so that a vast sparse

@@ -36,7 +36,11 @@ static struct signal_event event_of(int number, const siginfo_t *info, void *con
 static void dispatch(int number, siginfo_t *info, void *context)
 {
     int saved_errno = errno;
-    struct signal_event event = event_of(number, info, context);
+    struct sigaction action;
+    /* A program that saves and restores this handler with signal() drops the flag. */
+    bool informed = sigaction(number, NULL, &action) == 0 &&
+                    (action.sa_sigaction != dispatch || (action.sa_flags & SA_SIGINFO));
+    struct signal_event event = event_of(number, informed ? info : NULL, context);
     if (!handlers[number](&event)) {
         struct sigaction default_action = {.sa_handler = SIG_DFL};
         sigaction(number, &default_action, NULL);
@@ -72,12 +76,16 @@ static void eavesdrop(int number, siginfo_t *info, void *context)
 void mdbg_observe_next_segfault(signal_observer *observer)
 {
     struct sigaction action;
-    if (sigaction(SIGSEGV, NULL, &action) != 0 || action.sa_sigaction == dispatch ||
-        action.sa_sigaction == eavesdrop)
+    if (sigaction(SIGSEGV, NULL, &action) != 0)
         return;
-    eavesdropping.displaced = action;
-    eavesdropping.observer = observer;
-    action.sa_sigaction = eavesdrop;
+    bool ours = action.sa_sigaction == dispatch || action.sa_sigaction == eavesdrop;
+    if (ours && (action.sa_flags & SA_SIGINFO))
+        return;
+    if (!ours) {
+        eavesdropping.displaced = action;
+        eavesdropping.observer = observer;
+        action.sa_sigaction = eavesdrop;
+    }
     action.sa_flags |= SA_SIGINFO;
     sigaction(SIGSEGV, &action, NULL);
 }

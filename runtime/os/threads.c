@@ -2,6 +2,7 @@
 
 #include "os/cpu.h"
 #include "os/file.h"
+#include "os/lock.h"
 #include "os/memory.h"
 #include "os/process.h"
 
@@ -43,6 +44,39 @@ void mdbg_thread_sign(void)
         signature = (uintptr_t)&signature ^ SIGNATURE_KEY;
 }
 
+static struct {
+    int ids[8];
+    size_t count;
+} foreign;
+
+static void note_if_foreign(int id, void *unused)
+{
+    (void)unused;
+    if (id != mdbg_thread_id() && foreign.count < COUNT_OF(foreign.ids))
+        foreign.ids[foreign.count++] = id;
+}
+
+void mdbg_threads_note_foreign(void)
+{
+    foreign.count = 0;
+    mdbg_each_numbered_entry("/proc/self/task", note_if_foreign, NULL);
+}
+
+void mdbg_threads_after_fork(void)
+{
+    if (foreign.count > 0)
+        mdbg_threads_note_foreign();
+}
+
+static bool is_foreign(int id)
+{
+    for (size_t i = 0; i < foreign.count; i++) {
+        if (foreign.ids[i] == id)
+            return true;
+    }
+    return false;
+}
+
 static struct stopped_thread *find_thread(int id)
 {
     for (size_t i = 0; i < thread_count; i++) {
@@ -80,7 +114,7 @@ static void stand_still(int number, void *info, void *context)
 
 static void signal_if_new(int id, void *overflowed)
 {
-    if (find_thread(id))
+    if (find_thread(id) || is_foreign(id))
         return;
     if (thread_count == MOST_THREADS) {
         *(bool *)overflowed = true;
@@ -122,6 +156,8 @@ bool mdbg_threads_stop(uintptr_t own_stack_pointer)
     threads[0].id = mdbg_thread_id();
     note_own_stack(&threads[0], own_stack_pointer);
     thread_count = 1;
+    if (single_threaded())
+        return true;
     /* A thread may start another before it stops, so list them until none is new. */
     for (size_t stopped = 0; stopped < thread_count;) {
         for (; stopped < thread_count; stopped++) {

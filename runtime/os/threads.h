@@ -8,8 +8,13 @@
  * when libc has kept it after the thread's end. */
 void mdbg_thread_sign(void);
 
+/* For when the program cannot have started a thread yet. Any others are an emulator's. */
+void mdbg_threads_note_foreign(void);
+void mdbg_threads_after_fork(void);
+
 /* Stops every other thread. Their registers are then on their stacks. `own_stack_pointer` is the
- * lowest live address of the caller's. False if one did not stop. Meant for use at exit. */
+ * lowest live address of the caller's, or 0 if that is not known. False if one did not stop. Meant
+ * for use at exit. */
 bool mdbg_threads_stop(uintptr_t own_stack_pointer);
 void mdbg_threads_resume(void);
 

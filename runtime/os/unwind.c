@@ -3,8 +3,10 @@
 #include "os/frame_info.h"
 #include "os/memory.h"
 #include "os/modules.h"
+#include "os/process.h"
 
 #include <stdlib.h>
+#include <sys/auxv.h>
 
 struct walk {
     struct registers registers;
@@ -141,6 +143,23 @@ uint32_t mdbg_frame_holding(uintptr_t address)
         low = high;
     }
     return 0;
+}
+
+bool mdbg_may_be_in_coroutine(struct registers registers)
+{
+    enum {
+        MOST_STEPS = 1000000,
+        ENTRY_CODE_BYTES = 128
+    };
+    struct walk walk = {.registers = registers};
+    /* musl has neither unwind tables nor makecontext. */
+    if (!mdbg_libc_is_glibc() || mdbg_thread_id() != mdbg_process_id())
+        return false;
+    for (int steps = 0; steps < MOST_STEPS && step(&walk) && walk.function; steps++) {
+        if (walk.registers.pc - getauxval(AT_ENTRY) < ENTRY_CODE_BYTES)
+            return false;
+    }
+    return true;
 }
 
 bool mdbg_unwind_to_exit_call(struct registers *registers)

@@ -22,6 +22,10 @@ void mdbg_backtrace_of_call(const void *return_address, size_t most, struct back
 /* A value that stands for this thread's frame around an address, or 0 if no frame holds it. */
 uint32_t mdbg_frame_holding(uintptr_t address);
 
+/* Whether these are the first thread's registers, yet their frames do not lead to the entry point.
+ */
+bool mdbg_may_be_in_coroutine(struct registers registers);
+
 /* Changes the registers to those of the frame that called exit, if it can be found. */
 bool mdbg_unwind_to_exit_call(struct registers *registers);
 

@@ -213,7 +213,8 @@ void mdbg_record_crash(const struct story *story)
         return;
     add_string("signal", mdbg_signal_name(story->finding->signal));
     add_string("message", story->message);
-    add_address("address", story->finding->access.address);
+    if (story->finding->access.kind != ACCESS_UNKNOWN || story->finding->access.address != 0)
+        add_address("address", story->finding->access.address);
     add_location("location", story->location);
     add_stack(&story->stack);
     finish();

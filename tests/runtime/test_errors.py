@@ -19,7 +19,9 @@ class Guards(Misuse):
                 result = self.expect(f"overrun {size}", "heap-overflow", "overrun free", high)
                 self.assertIn(f" {size}-byte block", result.stderr)
                 self.assertEqual(result.returncode, ABORTED)
-                self.expect(f"underrun {size}", "heap-underflow", "underrun free", "low guard failed")
+                self.expect(
+                    f"underrun {size}", "heap-underflow", "underrun free", "low guard failed"
+                )
                 self.expect(f"overrun_then_realloc {size}", "heap-overflow", "realloc")
 
     def test_at_exit(self):
@@ -67,7 +69,9 @@ class FreedBlocks(Misuse):
 
 class Crashes(Misuse):
     def test_pointer_made_of_fill_bytes(self):
-        result = self.expect("follow_freed_pointer", "use-after-free", "follow freed", "a freed block")
+        result = self.expect(
+            "follow_freed_pointer", "use-after-free", "follow freed", "a freed block"
+        )
         self.assertLess(result.returncode, 0)
         self.expect("follow_unset_pointer", "crash", "follow unset", "uninitialised")
 
@@ -89,14 +93,22 @@ class Fences(Misuse):
             ("read_past_end 5", "after:fence_align=1", "heap-overflow", "read past"),
             ("read_before_start", "before", "heap-underflow", "read before"),
             ("write_after_free", "after", "use-after-free", "stale write"),
+            ("underrun 1", "after:fence_align=1", "heap-underflow", "underrun free"),
             ("overrun 10", "after", "heap-overflow", "overrun free"),
             ("overrun 10", "before", "heap-overflow", "overrun free"),
         )
         for scenario, fence, kind, marker in cases:
             with self.subTest(scenario=scenario, fence=fence):
                 self.expect(scenario, kind, marker, options=f"fence={fence}")
-                result = self.play_without("guard-regions", *scenario.split(), options=f"fence={fence}")
+                result = self.play_without(
+                    "guard-regions", *scenario.split(), options=f"fence={fence}"
+                )
                 self.assert_error(result, kind, self.SOURCE, marker)
+
+    def test_a_handler_of_the_program_runs_after_the_report(self):
+        scenario = "stray_under_own_handler"
+        result = self.expect(scenario, "heap-overflow", "handled stray", options="fence=after")
+        self.assertEqual((result.returncode, result.stdout), (23, "recovered\n"))
 
     def test_going_on_past_a_fence(self):
         result = self.play("read_past_end", options="fence=after:on_error=continue")
@@ -104,10 +116,15 @@ class Fences(Misuse):
 
     def test_more_blocks_than_mappings(self):
         """Either every block gets its fence, or the runtime says so and guards take over."""
-        for run in (self.play, lambda *words, **more: self.play_without("guard-regions", *words, **more)):
+        for run in (
+            self.play,
+            lambda *words, **more: self.play_without("guard-regions", *words, **more),
+        ):
             result = run("many_live_blocks", 70000, options="fence=after")
             degraded = "allows no more fences" in result.stderr
-            self.assert_error(result, "heap-overflow", self.SOURCE, "last free" if degraded else "last write")
+            self.assert_error(
+                result, "heap-overflow", self.SOURCE, "last free" if degraded else "last write"
+            )
 
 
 class Watch(Misuse):

@@ -13,7 +13,9 @@ class LeakCase(RuntimeCase):
         return [re.search(r"leaks\.c:\d+", error)[0] for error in errors_in(result)]
 
     def assert_leaks(self, result, *markers):
-        self.assertEqual(self.leaked(result), [self.place(marker) for marker in markers], result.stderr)
+        self.assertEqual(
+            self.leaked(result), [self.place(marker) for marker in markers], result.stderr
+        )
 
 
 class Leaks(LeakCase):
@@ -32,7 +34,15 @@ class Leaks(LeakCase):
         self.assert_clean(self.play("lose", options="leaks=off"))
 
     def test_each_function_charges_its_caller(self):
-        names = ("aligned_alloc", "asprintf", "getline", "reallocarray", "strndup", "posix_memalign", "realpath")
+        names = (
+            "aligned_alloc",
+            "asprintf",
+            "getline",
+            "reallocarray",
+            "strndup",
+            "posix_memalign",
+            "realpath",
+        )
         self.assert_leaks(self.play("lose_from_each_function"), *names)
 
     def test_correct_reachable_blocks(self):
@@ -59,7 +69,9 @@ class Suppressions(LeakCase):
         self.assert_clean(self.with_list("leak:*:lose\n", "stack=4"))
 
     def test_the_stored_format_stays_readable(self):
-        content = b"\xef\xbb\xbf# caf\xe9\r\n\r\n  leak : leaks.c : lose_ring  # why\r\nleak::lose_names"
+        content = (
+            b"\xef\xbb\xbf# caf\xe9\r\n\r\n  leak : leaks.c : lose_ring  # why\r\nleak::lose_names"
+        )
         self.assert_clean(self.with_list(content))
 
     def test_unused_ones_are_listed(self):

@@ -43,7 +43,7 @@ class LibraryCalls(RuntimeCase):
             #include <stdlib.h>
             int calls;
             char *strdup(const char *text) { calls++; return NULL; }
-            int vsnprintf(char *to, size_t size, const char *format, va_list list) { return ++calls; }
+            int vsnprintf(char *to, size_t size, const char *f, va_list list) { return ++calls; }
             """,
         )
         self.write(

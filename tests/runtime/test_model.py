@@ -41,7 +41,9 @@ class Model(RuntimeCase):
     def test_engines_agree_with_a_naive_walk(self):
         for seed in (1, 2):
             walked, *others = (
-                self.findings(self.play("planted", seed, options=f"engine={engine}", env={"PATH": ""}))
+                self.findings(
+                    self.play("planted", seed, options=f"engine={engine}", env={"PATH": ""})
+                )
                 for engine in ENGINES
             )
             for found in others:
@@ -50,6 +52,8 @@ class Model(RuntimeCase):
     def test_without_tracking(self):
         for feature in ("userfaultfd", "userfaultfd-fatally"):
             for engine in ("auto", "pages"):
-                result = self.play_without(feature, "planted", 3, options=f"engine={engine}", env={"PATH": ""})
+                result = self.play_without(
+                    feature, "planted", 3, options=f"engine={engine}", env={"PATH": ""}
+                )
                 self.findings(result)
                 self.assertEqual("cannot work here" in result.stderr, engine == "pages")

@@ -30,7 +30,9 @@ class Validation(Steering):
         self.expect("by_call", "heap-overflow", "its own free", env={"MEM_VALIDATE": 0})
 
     def test_from_and_every(self):
-        self.assertEqual(self.last_allocation(self.play("damage_early", options="validate_from=7")), 7)
+        self.assertEqual(
+            self.last_allocation(self.play("damage_early", options="validate_from=7")), 7
+        )
         sparse = self.play("damage_early", options="validate_from=7:validate_every=5")
         self.assertEqual(self.last_allocation(sparse), 11)
 
@@ -42,7 +44,7 @@ class Validation(Steering):
     def test_plain_link_with_either_library(self):
         """With no rewriting, calls are known by their return address."""
         for library in ((LIB / "libmemdebug.a",), (f"-L{LIB}", "-lmemdebug", f"-Wl,-rpath,{LIB}")):
-            self.succeed("gcc", "-g", f"-I{INCLUDE}", f"-I{ROOT / 'tests'}", self.SOURCE, *library)
+            self.succeed("gcc", "-g", f"-I{INCLUDE}", self.SOURCE, *library)
             result = self.call("./a.out", "on_demand")
             self.assert_error(result, "heap-overflow", self.SOURCE, "unsound")
             self.assertRegex(result.stderr, r"steering\.c:\d+: note: block #L\d+ was allocated")
@@ -65,10 +67,14 @@ class Parsing(Steering):
             result = self.play("nothing", options=options)
             self.assertEqual(result.returncode, 2, options)
             self.assertIn(words, result.stderr)
-        self.assertIn("MEM_VALIDATE: bad value", self.play("nothing", env={"MEM_VALIDATE": "x"}).stderr)
+        self.assertIn(
+            "MEM_VALIDATE: bad value", self.play("nothing", env={"MEM_VALIDATE": "x"}).stderr
+        )
 
     def test_help_lists_every_option(self):
-        declared = re.findall(r"^[A-Z]+\((\w+),", (ROOT / "runtime/base/options.def").read_text(), re.M)
+        declared = re.findall(
+            r"^[A-Z]+\((\w+),", (ROOT / "runtime/base/options.def").read_text(), re.M
+        )
         listed = re.findall(r"^  (\w+)=", self.play("nothing", options="help").stderr, re.M)
         self.assertEqual(listed, declared)
 

@@ -18,7 +18,9 @@ class Wording(RuntimeCase):
         result = self.play("overrun", env={"MEM_VALIDATE": 1})
         text = re.sub(r"0x[0-9a-f]+", "ADDRESS", result.stderr.replace(f"{PROGRAMS}/", ""))
         text = re.sub(r" +/\* .* \*/|    #[1-9].*\n", "", text)
-        lines = {n: line_of(self.SOURCE, f"overrun {n}") for n in ("allocation", "before", "next call")}
+        lines = {
+            n: line_of(self.SOURCE, f"overrun {n}") for n in ("allocation", "before", "next call")
+        }
         allocation, before, found = lines.values()
         expected = [
             f"misuse.c:{found}: error: high guard failed: 1 byte overwritten past the end of a "
@@ -62,7 +64,9 @@ class Wording(RuntimeCase):
         self.assertEqual(frames, [(name, self.place(marker)) for name, marker in expected])
 
     def test_stacks_with_the_other_tool_or_none(self):
-        tool = shutil.which("llvm-symbolizer") or max(Path("/usr/lib").glob("llvm-*/bin/llvm-symbolizer"), default=None)
+        tool = shutil.which("llvm-symbolizer") or max(
+            Path("/usr/lib").glob("llvm-*/bin/llvm-symbolizer"), default=None
+        )
         (self.dir / "bin").mkdir()
         frames = self.frames(self.play("deep_double_free", env={"PATH": self.dir / "bin"}))
         self.assertEqual(frames[0], ("drop_deep", self.place("deep free")))
@@ -77,7 +81,13 @@ class Wording(RuntimeCase):
         reader, writer = pty.openpty()
         self.addCleanup(os.close, reader)
         self.addCleanup(os.close, writer)
-        self.play("overrun", env={"TERM": "xterm", **environment}, capture_output=False, stdout=writer, stderr=writer)
+        self.play(
+            "overrun",
+            env={"TERM": "xterm", **environment},
+            capture_output=False,
+            stdout=writer,
+            stderr=writer,
+        )
         text = b""
         while b"--pinpoint" not in text:
             text += os.read(reader, 65536)
@@ -106,13 +116,16 @@ class Wording(RuntimeCase):
         self.assertEqual(crash["location"]["line"], line_of(self.SOURCE, "null write"))
 
     def test_unwritable_files_lose_no_report(self):
-        result = self.expect("overrun", "heap-overflow", "overrun free", options="log=no/log:report=no/file")
+        result = self.expect(
+            "overrun", "heap-overflow", "overrun free", options="log=no/log:report=no/file"
+        )
         self.assertIn("cannot write to the log 'no/log': No such file", result.stderr)
         self.assertIn("cannot write to the findings file 'no/file'", result.stderr)
 
     def test_any_bytes_stay_text(self):
         name = os.fsdecode(b"caf\xe9 \x1b[2J.c")
-        line = b"\xef\xbb\xbfint main(void) { char *p = malloc(1); free(p); free(p); } // \x1b[2J \x93\xfa\r\n"
+        line = b"\xef\xbb\xbfint main(void) { char *p = malloc(1); free(p); free(p); }"
+        line += b" // \x1b[2J \x93\xfa\r\n"
         self.write(name, line)
         program = self.build("-w", "-include", "stdlib.h", name)
         result = self.call(program, options="report=findings:tag=\033[1m", text=False)

@@ -1,5 +1,5 @@
 /* Leaks, blocks that are none, and checkpoints. */
-#include "scenario.h"
+#include "../../scenario.h"
 
 #include <memdebug/memdebug.h>
 #include <signal.h>
@@ -22,7 +22,7 @@ __attribute__((noinline)) static void lose_ring(void)
     struct node *first = NULL;
     struct node *last = NULL;
     for (int i = 0; i < 312; i++) {
-        struct node *node = malloc(sizeof *node); /* nodes */
+        struct node *node = malloc(sizeof *node);                                 /* nodes */
         *node = (struct node){first, i == 0 ? strdup("held by the ring") : NULL}; /* held */
         first = node;
         last = last ? last : node;
@@ -46,8 +46,8 @@ SCENARIO(keep_in_every_way)
     static char *volatile end;
     void *volatile on_the_stack = malloc(1);
     per_thread = malloc(2);
-    interior = (char *)malloc(64) + 17;
-    end = (char *)malloc(32) + 32;
+    interior = (char *)opaque(malloc(64)) + 17;
+    end = (char *)opaque(malloc(32)) + 32;
     kept = malloc(0);
     REQUIRE(fopen("/dev/null", "r") && on_the_stack && per_thread && interior && end);
     exit(0);
@@ -86,7 +86,7 @@ SCENARIO(checkpoint)
     REQUIRE(memdebug_report_since_checkpoint(__FILE__, __LINE__) == 0);
     void *added[2];
     for (int i = 0; i < 2; i++)
-        added[i] = opaque(malloc(20)); /* added */
+        added[i] = opaque(malloc(20));                                     /* added */
     printf("%zu\n", memdebug_report_since_checkpoint(__FILE__, __LINE__)); /* asked */
     REQUIRE(memdebug_report_since_checkpoint(__FILE__, __LINE__) == 0);
     free(added[0]);

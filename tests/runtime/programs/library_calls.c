@@ -1,5 +1,5 @@
 /* Checked library calls. Each is given just enough room, less the parameter. */
-#include "scenario.h"
+#include "../../scenario.h"
 
 #include <sys/socket.h>
 #include <unistd.h>
@@ -57,7 +57,10 @@ static wchar_t *wide_source(void)
 }
 
 static char ample[64];
-enum { WIDE = sizeof(wchar_t), GENEROUS = 4096 };
+enum {
+    WIDE = sizeof(wchar_t),
+    GENEROUS = 4096
+};
 
 /* NOLINTBEGIN(bugprone-not-null-terminated-result) */
 /* clang-format off */
@@ -102,7 +105,8 @@ SCENARIO(unreached_sizes)
 {
     char *unterminated = memcpy(room_for(3), source(), unknown(3));
     REQUIRE(memcmp(unterminated, opaque("0x23456789"), unknown(10)) < 0);
-    REQUIRE(snprintf(ample, unknown(sizeof ample), "%.3s|%.*s", unterminated, 2, unterminated) == 6);
+    REQUIRE(snprintf(ample, unknown(sizeof ample), "%.3s|%.*s", unterminated, 2, unterminated) ==
+            6);
     REQUIRE(sprintf(ample, "%2$.3s%1$d", 7, unterminated) == 4 && strcmp(ample, "0127") == 0);
     REQUIRE(strnlen(unterminated, unknown(3)) == 3);
     REQUIRE(strncpy(ample, unterminated, unknown(3)) == ample);

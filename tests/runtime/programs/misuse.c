@@ -1,5 +1,5 @@
 /* Damage, bad frees and crashes. */
-#include "scenario.h"
+#include "../../scenario.h"
 
 #include <setjmp.h>
 #include <signal.h>
@@ -19,9 +19,9 @@ SCENARIO(overrun)
     memset(block, '7', size);
     free(opaque(malloc(1))); /* overrun before */
     printf("before the error\n");
-    POKE(block, size, 0);    /* overrun write */
-    free(opaque(NULL));      /* overrun next call */
-    free(block);             /* overrun free */
+    POKE(block, size, 0); /* overrun write */
+    free(opaque(NULL));   /* overrun next call */
+    free(block);          /* overrun free */
 }
 
 SCENARIO(underrun)
@@ -150,6 +150,15 @@ SCENARIO(handle_own_crash)
     REQUIRE(signal(SIGSEGV, recover) != SIG_ERR);
     if (sigsetjmp(recovery, 1) == 0)
         POKE(NULL, 8, 1);
+    puts("recovered");
+}
+
+SCENARIO(stray_under_own_handler)
+{
+    REQUIRE(signal(SIGSEGV, recover) != SIG_ERR);
+    kept = malloc(16);
+    if (sigsetjmp(recovery, 1) == 0)
+        POKE(kept, 16, 1); /* handled stray */
     puts("recovered");
 }
 

@@ -1,5 +1,5 @@
 /* Random allocator calls, checked against a simple model. The parameter is the seed. */
-#include "scenario.h"
+#include "../../scenario.h"
 
 #include <malloc.h>
 #include <memdebug/memdebug.h>
@@ -9,7 +9,10 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { SLOTS = 3000, THREADS = 4 };
+enum {
+    SLOTS = 3000,
+    THREADS = 4
+};
 
 struct entry {
     unsigned char *bytes;
@@ -89,10 +92,11 @@ static void damage(unsigned char *target)
     if (means == 0) {
         POKE(target, 0, 1);
     } else if (means == 1) {
-        REQUIRE(pthread_create(&thread, NULL, poke_from_thread, target) == 0 && pthread_join(thread, NULL) == 0);
+        REQUIRE(pthread_create(&thread, NULL, poke_from_thread, target) == 0 &&
+                pthread_join(thread, NULL) == 0);
     } else {
         REQUIRE(pipe(ends) == 0 && write(ends[1], "\1", 1) == 1);
-        REQUIRE(((ssize_t(*)(int, void *, size_t))opaque((void *)read))(ends[0], target, 1) == 1);
+        REQUIRE(((ssize_t (*)(int, void *, size_t))opaque((void *)read))(ends[0], target, 1) == 1);
         close(ends[0]);
         close(ends[1]);
     }
@@ -105,13 +109,14 @@ static void plant(struct entry *entry, struct entry *scratch)
     size_t kind = random_below(entry->size < 9000 ? 3 : 2);
     unsigned char *bytes = opaque(entry->bytes);
     size_t size = entry->size;
-    ptrdiff_t offset = kind == 0 ? (ptrdiff_t)(size + random_below(16)) : -1 - (ptrdiff_t)random_below(16);
+    ptrdiff_t offset =
+        kind == 0 ? (ptrdiff_t)(size + random_below(16)) : -1 - (ptrdiff_t)random_below(16);
     if (kind == 2) {
         offset = (ptrdiff_t)random_below(size);
         free(entry->bytes);
     }
-    damage(bytes + offset);
     fprintf(stderr, "planted %s %zu %p\n", kinds[kind], size, (void *)bytes);
+    damage(bytes + offset);
     step(scratch);
     fprintf(stderr, "called\n");
     if (kind != 2)
@@ -134,11 +139,7 @@ static void plant_many(struct entry *entries, int rounds)
 SCENARIO(planted)
 {
     static struct entry entries[SLOTS];
-    pthread_t thread;
     int status;
-    char byte;
-    /* A thread's first start allocates, which would be a call before the one that is counted. */
-    REQUIRE(pthread_create(&thread, NULL, poke_from_thread, &byte) == 0 && pthread_join(thread, NULL) == 0);
     for (size_t i = 0; i < SLOTS; i++)
         step(&entries[i]);
     REQUIRE(memdebug_set_options("validate=on:on_error=continue:exitcode=0") == 0);

@@ -1,5 +1,5 @@
 /* Calls that steer the runtime, and allocations for options to count. */
-#include "scenario.h"
+#include "../../scenario.h"
 
 #include <errno.h>
 #include <memdebug/memdebug.h>
