@@ -195,6 +195,11 @@ class Environment(GlibcCase):
                 self.assert_prints(self.play(self.program, "show_fills", env=env), expected)
                 self.assert_prints(self.glibc("show_fills", env=env), expected)
 
+    def test_large_blocks_are_perturbed_whole_and_keep_their_zeros_when_moved(self):
+        scenarios, env = "show_large_fills grow_zeros", {"MALLOC_PERTURB_": 165}
+        for result in (self.play(self.program, scenarios, env=env), self.glibc(scenarios, env=env)):
+            self.assert_prints(result, "new 5a freed a5 calloc 00\n")
+
     def test_bugs_are_still_found_under_malloc_perturb(self):
         for scenarios, kind in [
             ("overrun release", "heap-overflow"),

@@ -42,6 +42,10 @@ class MemoryCommand(CompatCase):
         result = self.steps("info", "+100", "+20", "*50", "-", "+3", "info")
         self.assertEqual(result.stderr, counters(*[0] * 6) + counters(4, 2, 2, 103, 3, 170))
 
+    def test_info_as_an_option_prints_at_exit(self):
+        result = self.steps("+100", "+20", "-", options="info")
+        self.assertEqual((result.returncode, result.stderr), (0, counters(2, 1, 1, 100, 2, 120)))
+
     def test_a_result_is_cut_to_its_buffer(self):
         self.assert_prints(self.steps("="), "0 total m\n")
 

@@ -197,6 +197,16 @@ static void show_large_fills(void)
     show_fills_of(80000);
 }
 
+static void grow_zeros(void)
+{
+    enum {
+        SIZE = 8 << 20
+    };
+    volatile char *zeros = realloc(calloc(1, SIZE), 3 * SIZE);
+    REQUIRE(zeros && zeros[SIZE / 2] == 0 && zeros[SIZE - 1] == 0);
+    free((void *)zeros);
+}
+
 static void trace(void)
 {
     mtrace();
@@ -257,6 +267,7 @@ int main(int argc, char **argv)
         SCENARIO(correct_threads),
         SCENARIO(show_fills),
         SCENARIO(show_large_fills),
+        SCENARIO(grow_zeros),
         SCENARIO(trace),
         SCENARIO(untrace),
         SCENARIO(every_call),
