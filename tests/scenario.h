@@ -35,7 +35,7 @@ static inline _Noreturn void fail_requirement(int line, const char *condition)
 }
 
 /* Hides a pointer's origin from the compiler and the linter, which would object to the bugs. */
-__attribute__((noinline, unused)) static void *opaque(const void *pointer)
+__attribute__((noinline, unused)) static void *opaque(void *pointer)
 {
     void *result;
     __asm__ volatile("" : "=r"(result) : "0"(pointer) : "memory");

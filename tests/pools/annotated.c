@@ -165,6 +165,7 @@ SCENARIO(leak)
     kept[1] = take(8);
     for (int i = 0; i < 3; i++)
         take(24);
+ REQUIRE(kept[0]);
 }
 
 SCENARIO(ok_reuse)

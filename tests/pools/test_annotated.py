@@ -22,7 +22,7 @@ BUGS = (
     ("overlap", "pool-misuse", "overlap", "overlaps a 24-byte chunk", "overlaps with"),
     ("write_to_closed", "pool-misuse", "closed freed", "32-byte closed range", "Invalid write"),
     ("loose_overrun", "heap-overflow", "loose freed", "a 20-byte chunk", "Invalid write"),
-    ("leak", "leak", "taken", "72 bytes leaked in 3 chunks", "72 bytes in 3 blocks"),
+    ("leak", "leak", "taken", "72 bytes leaked in 3 chunks", "are definitely lost"),
 )
 
 
