@@ -26,6 +26,10 @@ function(_memdebug_import_runtime include_dir lib_dir lists_dir)
     target_compile_definitions(memdebug::memdebug INTERFACE MEM_VALIDATE)
   endif()
 
+  # The runtime without the headers, for targets that are only to be linked to it.
+  add_library(memdebug::runtime INTERFACE IMPORTED GLOBAL)
+  target_link_libraries(memdebug::memdebug INTERFACE memdebug::runtime)
+
   # An executable holds the whole runtime and exports it to its libraries and plugins. The flags
   # are one item, so that CMake neither reorders nor repeats them. Stack traces need the frame
   # index, which a static link leaves out by default.
@@ -34,7 +38,7 @@ function(_memdebug_import_runtime include_dir lib_dir lists_dir)
          -Xlinker --whole-archive "\"${archive}\"" -Xlinker --no-whole-archive
          -Xlinker "\"--dynamic-list=${lists_dir}/exports.list\"" -Xlinker --eh-frame-hdr -pthread)
   set(is_program "$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>")
-  set_target_properties(memdebug::memdebug PROPERTIES
+  set_target_properties(memdebug::runtime PROPERTIES
     INTERFACE_LINK_LIBRARIES
       "$<${is_program}:${embedded}>;$<$<NOT:${is_program}>:${lib_dir}/libmemdebug.so>"
     INTERFACE_LINK_DEPENDS "${archive}"

@@ -2,8 +2,8 @@
 
 import shutil
 
-from cmake.projects import CTEST, FIND, ProjectCase
-from support import MEMREWRITE
+from cmake.projects import CMAKE, CTEST, FIND, ProjectCase
+from support import BUILD, MEMREWRITE
 
 APP = "add_executable(app main.c work.c)\n"
 
@@ -35,6 +35,7 @@ class EverydayUse(ProjectCase):
         self.configure("-DMEM_VALIDATE=ON", generator=generator)
         self.make()
         self.assert_checked(self.tree / "app", found="next call")
+        self.assertNotRegex(self.make(), "Building|Linking")
 
         self.configure("-DMEMDEBUG_ENABLE=OFF", generator=generator)
         self.make()
@@ -68,6 +69,15 @@ class EverydayUse(ProjectCase):
         self.make()
         rewriter.write_text(rewriter.read_text() + "# a new version\n")
         self.assertIn("work.c.o", self.make())
+
+    def test_other_headers_in_the_prefix_hide_nothing(self):
+        self.succeed(CMAKE, "--install", BUILD, "--prefix", "shared prefix")
+        self.write("shared prefix/include/stdlib.h", "#error not the system's\n")
+        self.write("main.c", "#include <memdebug/memdebug.h>\n" + (self.dir / "main.c").read_text())
+        self.project(APP + "target_enable_memdebug(app)")
+        self.configure(prefix=self.dir / "shared prefix")
+        self.make()
+        self.assert_checked(self.tree / "app")
 
     def test_code_that_calls_the_runtime_still_builds_when_disabled(self):
         source = """

@@ -72,13 +72,14 @@ class MissingLibraries(InstallCase):
         self.succeed(CMAKE, "--install", BUILD, "--prefix", prefix)
         shutil.rmtree(prefix / "bin")
 
+        original = self.write("original/work.c", self.work.read_bytes())
         self.succeed(MEMREWRITE, "-i", "work.c")
         self.project(
             "add_executable(app main.c work.c)\ntarget_link_libraries(app memdebug::memdebug)"
         )
         self.configure(prefix=prefix)
         self.make()
-        self.assert_checked(self.tree / "app")
+        self.assert_checked(self.tree / "app", source=original)
 
         if not shutil.which("memrewrite"):
             self.project(APP)

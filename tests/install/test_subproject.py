@@ -44,7 +44,7 @@ class Subproject(InstallCase):
             self.assertNotIn("-Werror", entry["command"])
         plain = [entry["command"].split() for entry in entries if "plain.dir" in entry["command"]]
         flags = {word for command in plain for word in command if word.startswith("-")}
-        self.assertEqual(flags, {"-o", "-c", r'-DCMAKE_INTDIR=\"Bare\"'})
+        self.assertEqual(flags, {"-o", "-c", r"-DCMAKE_INTDIR=\"Bare\""})
         self.assertNotIn("BUILD_TESTING", (self.tree / "CMakeCache.txt").read_text())
 
         self.succeed(CMAKE, "--install", self.tree, "--config", "Bare", "--prefix", "installed")
