@@ -19,9 +19,11 @@ static size_t report_and_advance(uint32_t site)
     struct array groups = {0};
     int saved_errno = errno;
     bool was_busy = heap_hold();
-    bool complete =
-        mdbg_group_live_blocks((struct first_numbers){checkpoint, NO_CHUNKS}, true, &groups);
-    checkpoint = mdbg_heap_watermark();
+    bool complete = mdbg_group_live_blocks(
+        (struct first_numbers){
+            {[SERIES_LIBRARY] = NO_NUMBER, [SERIES_OWN] = checkpoint, [SERIES_CHUNK] = NO_NUMBER}},
+        true, &groups);
+    checkpoint = mdbg_heap_watermark(true);
     heap_release(true);
     if (!complete)
         mdbg_notice("there was not enough memory to list every block");
@@ -37,7 +39,7 @@ void memdebug_checkpoint(void)
     if (!mdbg_call_locate(&LIBRARY_CALL("memdebug_checkpoint")))
         return;
     bool was_busy = heap_hold();
-    checkpoint = mdbg_heap_watermark();
+    checkpoint = mdbg_heap_watermark(true);
     heap_release(was_busy);
 }
 

@@ -6,6 +6,7 @@
 #include "base/options.h"
 #include "check/leaks.h"
 #include "heap/pools.h"
+#include "os/modules.h"
 #include "os/process.h"
 #include "report/listing.h"
 #include "report/output.h"
@@ -43,7 +44,10 @@ static void print_totals(void)
 
 static bool group_leaks(bool reachable_too, struct array *groups)
 {
-    return mdbg_group_live_blocks(mdbg_first_numbers_of_process(), reachable_too, groups);
+    struct first_numbers first = mdbg_first_numbers_of_process();
+    if (mdbg_options.leaks != LEAKS_LIBRARIES)
+        first.of[SERIES_LIBRARY] = NO_NUMBER;
+    return mdbg_group_live_blocks(first, reachable_too, groups);
 }
 
 static enum leak_search find_leaks(const struct registers *registers, struct array *groups)
@@ -53,7 +57,7 @@ static enum leak_search find_leaks(const struct registers *registers, struct arr
     mdbg_heap_lock();
     bool complete = group_leaks(true, groups);
     /* Most clean programs need no search, and their threads need not be stopped. */
-    if (groups->count > 0 && mdbg_options.leaks == LEAKS_LOST) {
+    if (groups->count > 0 && mdbg_options.leaks != LEAKS_ALL) {
         outcome = mdbg_mark_reachable(registers);
         complete = group_leaks(false, groups);
     }
@@ -62,14 +66,16 @@ static enum leak_search find_leaks(const struct registers *registers, struct arr
     return complete ? outcome : LEAK_SEARCH_NO_MEMORY;
 }
 
-/* What only an excused leak points to is excused with it. */
+/* The loader keeps threads' storage in ways that the search cannot follow. What only an excused
+ * leak points to is excused with it. */
 static enum leak_search drop_excused_leaks(struct array *groups)
 {
     const struct finding *leaks = (const struct finding *)groups->items;
     bool any = false;
     for (size_t i = 0; i < groups->count; i++) {
         struct site *site = mdbg_site(leaks[i].block.allocated_at);
-        site->leaks_excused |= mdbg_would_suppress(&leaks[i], &no_trace);
+        site->leaks_excused |=
+            mdbg_is_in_loader(site->key.address) || mdbg_would_suppress(&leaks[i], &no_trace);
         any |= site->leaks_excused;
     }
     if (!any)
@@ -101,6 +107,7 @@ static void report_leaks(struct registers registers)
         mdbg_flush_standard_output();
     for (size_t i = 0; i < groups.count && outcome == LEAK_SEARCH_DONE; i++) {
         struct finding *leak = (struct finding *)groups.items + i;
+        leak->more_follow = i + 1 < groups.count;
         leak->reachable = mdbg_options.leaks == LEAKS_ALL;
         mdbg_report(leak, &no_trace);
     }

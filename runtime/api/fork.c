@@ -36,7 +36,9 @@ static void in_child(void)
     mdbg_heap_unlock_in_child();
     lock_reset(&mdbg_pool_lock);
     lock_reset(&mdbg_report_lock);
-    first_of_process = (struct first_numbers){mdbg_heap_watermark(), mdbg_chunk_watermark()};
+    first_of_process = (struct first_numbers){{[SERIES_LIBRARY] = mdbg_heap_watermark(false),
+                                               [SERIES_OWN] = mdbg_heap_watermark(true),
+                                               [SERIES_CHUNK] = mdbg_chunk_watermark()}};
     known_process = mdbg_process_id();
     mdbg_threads_after_fork();
     mdbg_written_pages_after_fork();
@@ -55,6 +57,7 @@ void mdbg_prepare_for_forks(void)
 struct first_numbers mdbg_first_numbers_of_process(void)
 {
     /* A child made without the fork handlers cannot tell its blocks from its parent's. */
-    return known_process == mdbg_process_id() ? first_of_process
-                                              : (struct first_numbers){UINT64_MAX, NO_CHUNKS};
+    return known_process == mdbg_process_id()
+               ? first_of_process
+               : (struct first_numbers){{NO_NUMBER, NO_NUMBER, NO_NUMBER}};
 }

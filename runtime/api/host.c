@@ -70,6 +70,13 @@ bool mdbg_has_sanitizer(void)
     return address_sanitizer_start || thread_sanitizer_start || memory_sanitizer_start;
 }
 
+/* Its tools that replace malloc: Memcheck, Massif, DHAT, DRD and Helgrind. */
+bool mdbg_is_under_valgrind(void)
+{
+    return mdbg_module_loaded("vgpreload_memcheck*") || mdbg_module_loaded("vgpreload_massif*") ||
+           mdbg_module_loaded("vgpreload_d*") || mdbg_module_loaded("vgpreload_helgrind*");
+}
+
 const char *mdbg_host_discover(void)
 {
     struct survey survey = {0};
@@ -83,8 +90,7 @@ const char *mdbg_host_discover(void)
     find_stand_ins();
     if (mdbg_has_sanitizer())
         return "the program was also built with a sanitizer, which has the heap";
-    if (mdbg_module_loaded("vgpreload_memcheck*") || mdbg_module_loaded("vgpreload_massif*") ||
-        mdbg_module_loaded("vgpreload_d*") || mdbg_module_loaded("vgpreload_helgrind*"))
+    if (mdbg_is_under_valgrind())
         return "the program is running under Valgrind, which has the heap";
     if (survey.program_defines_one)
         return "the program defines its own malloc or free";

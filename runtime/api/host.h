@@ -34,6 +34,7 @@ enum stand_in {
 extern HIDDEN bool mdbg_program_defines[STAND_IN_COUNT];
 
 bool mdbg_has_sanitizer(void);
+bool mdbg_is_under_valgrind(void);
 
 /* Makes an owner's heap serve even the libraries that look past the program for malloc. */
 void mdbg_host_take_over(void);

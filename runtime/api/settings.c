@@ -3,6 +3,7 @@
 #include "api/checkpoints.h"
 #include "api/crashes.h"
 #include "api/faults.h"
+#include "api/host.h"
 #include "api/observers.h"
 #include "api/start.h"
 #include "api/watch.h"
@@ -72,7 +73,8 @@ bool mdbg_settings_change(const char *list, enum option_source source, struct te
     if (outcome == OPTIONS_WANT_HELP)
         print_help();
     if (detours() & DETOUR_PASS_THROUGH) {
-        if (list[0] != '\0')
+        /* Test suites that run under Valgrind compare what is printed. */
+        if (list[0] != '\0' && (source != OPTIONS_BUILT_IN || !mdbg_is_under_valgrind()))
             mdbg_say_why_nothing_is_checked();
     } else if (outcome != OPTIONS_BAD && !take_effect(problem)) {
         outcome = OPTIONS_BAD;

@@ -14,7 +14,8 @@ enum {
 enum {
     LEAKS_LOST,
     LEAKS_ALL,
-    LEAKS_OFF
+    LEAKS_OFF,
+    LEAKS_LIBRARIES
 };
 enum {
     ON_ERROR_ABORT,

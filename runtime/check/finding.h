@@ -83,7 +83,8 @@ struct access {
 struct finding {
     enum fault fault;
     bool at_exit;
-    bool reachable; /* a leak under leaks=all */
+    bool more_follow; /* another leak comes next, and can give the advice for both */
+    bool reachable;   /* a leak under leaks=all */
     int signal;
     uint32_t found_at;
     uint32_t intact_at;

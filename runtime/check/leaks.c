@@ -191,8 +191,8 @@ static void group_block(struct slot slot, void *context)
 {
     struct grouping *grouping = context;
     uint32_t status = slot.block->status;
-    if ((status & BLOCK_OWN) && (grouping->marked_too || !(status & BLOCK_REACHED)) &&
-        block_number(slot.block) >= grouping->first.block)
+    uint64_t first = grouping->first.of[status & BLOCK_OWN ? SERIES_OWN : SERIES_LIBRARY];
+    if ((grouping->marked_too || !(status & BLOCK_REACHED)) && block_number(slot.block) >= first)
         add_to_group(grouping, mdbg_facts_of(slot));
 }
 
@@ -203,7 +203,8 @@ static bool group_chunk(struct interval *body, void *context)
     struct range bounds;
     struct slot holder;
     if (chunk->gone || (chunk->reached && !grouping->marked_too) ||
-        chunk->number < grouping->first.chunk || mdbg_site(chunk->allocated_at)->leaks_excused)
+        chunk->number < grouping->first.of[SERIES_CHUNK] ||
+        mdbg_site(chunk->allocated_at)->leaks_excused)
         return false;
     uint8_t ground = mdbg_ground_under(body->range, &bounds).kind;
     if (ground != GROUND_HEAP && ground != GROUND_OTHER)
@@ -228,7 +229,7 @@ bool mdbg_group_live_blocks(struct first_numbers first, bool marked_too, struct 
 {
     struct grouping grouping = {first, findings, marked_too, true};
     findings->count = 0;
-    if (first.chunk != NO_CHUNKS) {
+    if (first.of[SERIES_CHUNK] != NO_NUMBER) {
         mdbg_grounds_recheck(true);
         mdbg_chunk_find(ALL_ADDRESSES, group_chunk, &grouping);
     }

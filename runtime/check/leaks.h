@@ -19,16 +19,15 @@ enum leak_search mdbg_mark_reachable(const struct registers *registers);
 /* Also marks the blocks of sites whose leaks are excused, and whatever those point to. */
 enum leak_search mdbg_mark_from_excused_sites(void);
 
-/* Older blocks and chunks are left out. */
+/* For each series, the lowest number to take. */
 struct first_numbers {
-    uint64_t block;
-    uint64_t chunk;
+    uint64_t of[SERIES_CHUNK + 1];
 };
 
-/* With this as the first chunk, the pool lock is not needed. */
-#define NO_CHUNKS UINT64_MAX
+/* Leaves a series out. If it is that of chunks, the pool lock is not needed. */
+#define NO_NUMBER UINT64_MAX
 
-/* Groups the live blocks of rewritten code, and live chunks, by site, as findings with the most
+/* Groups live blocks and chunks by site, as findings with the most
  * bytes first. It takes marked ones only if asked. False if memory ran out. */
 bool mdbg_group_live_blocks(struct first_numbers first, bool marked_too, struct array *findings);
 

@@ -66,7 +66,7 @@ void mdbg_validate(uint32_t site, int engine, struct validation *validation)
     /* A line of the program's says more than a later call from inside a library. */
     if (mdbg_site(site)->key.file || !mdbg_site(history.site)->key.file) {
         history.site = site;
-        history.watermark = mdbg_heap_watermark();
+        history.watermark = mdbg_heap_watermark(true);
     }
 }
 

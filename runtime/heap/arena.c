@@ -140,11 +140,11 @@ struct tally mdbg_heap_totals(void)
     return totals.tally;
 }
 
-uint64_t mdbg_heap_watermark(void)
+uint64_t mdbg_heap_watermark(bool own)
 {
-    uint64_t *last = &totals.last_number[true];
+    uint64_t *last = &totals.last_number[own];
     for (unsigned i = 0; i < arenas.count; i++) {
-        struct range *numbers = &arenas.all[i]->numbers[true];
+        struct range *numbers = &arenas.all[i]->numbers[own];
         if (numbers->end == *last + 1)
             *last = numbers->start - 1;
         *numbers = (struct range){0, 0};

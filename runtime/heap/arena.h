@@ -73,8 +73,8 @@ void mdbg_heap_unlock_in_child(void);
 /* The caller of these two holds all the heap's locks. */
 struct tally mdbg_heap_totals(void);
 
-/* Every later block of rewritten code has at least this number, and every earlier one less. */
-uint64_t mdbg_heap_watermark(void);
+/* Every later block of the series has at least this number, and every earlier one less. */
+uint64_t mdbg_heap_watermark(bool own);
 
 void mdbg_arena_renew_numbers(struct arena *arena, bool own);
 void mdbg_arena_flush_tally(struct arena *arena);

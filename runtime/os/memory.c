@@ -84,7 +84,7 @@ static bool has_guard_regions(void)
         struct range range = {page, page + mdbg_page_size()};
         if (page == 0)
             return false;
-        support = advise(range, ADVICE_GUARD_INSTALL) && !mdbg_readable(page) ? PRESENT : ABSENT;
+        support = advise(range, ADVICE_GUARD_INSTALL) && !mdbg_writable(page) ? PRESENT : ABSENT;
         mdbg_unmap(range);
     }
     return support == PRESENT;

@@ -62,6 +62,13 @@ bool mdbg_module_at(uintptr_t address, struct module *module)
     return dl_iterate_phdr(match_address, &search) != 0;
 }
 
+bool mdbg_is_in_loader(uintptr_t address)
+{
+    struct module module;
+    return address != 0 && mdbg_module_at(address, &module) &&
+           mdbg_glob_matches_path("ld-linux*", module.path);
+}
+
 struct range mdbg_program_constants(void)
 {
     const Elf64_Phdr *segments = pointer_to(getauxval(AT_PHDR));

@@ -13,6 +13,8 @@ struct module {
 
 bool mdbg_module_at(uintptr_t address, struct module *module);
 
+bool mdbg_is_in_loader(uintptr_t address);
+
 /* The executable's constants and code, which neither change nor go away. Takes no lock. */
 struct range mdbg_program_constants(void);
 

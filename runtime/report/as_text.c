@@ -89,7 +89,8 @@ static void quote_source(struct location location)
         return;
     /* memrewrite -i may have put two lines, the second being this, before the first. */
     mdbg_lines_next(&reader, &line);
-    bool renumbered = mdbg_lines_next(&reader, &line) && mdbg_slice_is(mdbg_slice_trim(line), "#line 1");
+    bool renumbered =
+        mdbg_lines_next(&reader, &line) && mdbg_slice_is(mdbg_slice_trim(line), "#line 1");
     mdbg_lines_close(&reader);
     mdbg_lines_open(&reader, path.data, lines, sizeof lines);
     for (int number = renumbered ? -1 : 1;
@@ -218,7 +219,7 @@ void mdbg_print_story(const struct story *story)
                       finding->block.address);
     if (story->advice[0] != '\0')
         add_help("", story->advice);
-    if (story->rerun[0] != '\0')
+    if (story->rerun[0] != '\0' && !finding->more_follow)
         add_help(late ? "to stop at the write, run: " : "for the allocation stack, run: ",
                  story->rerun);
     mdbg_log(text_slice(&out));

@@ -33,6 +33,11 @@ class Leaks(LeakCase):
         self.assert_leaks(self.play("lose", options="leaks=all"), "nodes", "held", "names", "kept")
         self.assert_clean(self.play("lose", options="leaks=off"))
 
+    def test_blocks_of_libraries_on_request(self):
+        self.assert_clean(self.play("lose_a_block_of_libc"))
+        self.expect("lose_a_block_of_libc", "leak", "from libc", options="leaks=libraries:stack=8")
+        self.assert_clean(self.play("keep_in_every_way", options="leaks=libraries"))
+
     def test_each_function_charges_its_caller(self):
         names = (
             "aligned_alloc",

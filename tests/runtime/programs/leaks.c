@@ -3,6 +3,7 @@
 
 #include <memdebug/memdebug.h>
 #include <signal.h>
+#include <unistd.h>
 
 struct node {
     struct node *next;
@@ -76,6 +77,11 @@ SCENARIO(lose_from_each_function)
     opaque(reallocarray(NULL, 5, 5));               /* reallocarray */
     opaque(aligned_alloc(8192, 8192));              /* aligned_alloc */
     fclose(input);
+}
+
+SCENARIO(lose_a_block_of_libc)
+{
+    REQUIRE(getcwd(NULL, 0) != NULL); /* from libc */
 }
 
 SCENARIO(checkpoint)
