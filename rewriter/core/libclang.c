@@ -137,10 +137,9 @@ unsigned libclang_offset(CXSourceLocation location)
 }
 
 /* Before version 19, clang_getSpellingLocation gives the expansion. Tokenizing is right in all. */
-struct spelling libclang_spelling(CXCursor cursor)
+struct spelling libclang_spelling_at(CXCursor any, CXSourceLocation location)
 {
-    CXTranslationUnit unit = clang.Cursor_getTranslationUnit(cursor);
-    CXSourceLocation location = clang.getCursorLocation(cursor);
+    CXTranslationUnit unit = clang.Cursor_getTranslationUnit(any);
     struct spelling spelling = {"", NULL, 0};
     CXToken *tokens = NULL;
     unsigned count = 0;
@@ -152,4 +151,9 @@ struct spelling libclang_spelling(CXCursor cursor)
     }
     clang.disposeTokens(unit, tokens, count);
     return spelling;
+}
+
+struct spelling libclang_spelling(CXCursor cursor)
+{
+    return libclang_spelling_at(cursor, clang.getCursorLocation(cursor));
 }

@@ -11,7 +11,7 @@
 #define LIBCLANG_FUNCTIONS(X) \
     X(createIndex) X(parseTranslationUnit2) X(getTranslationUnitCursor) X(visitChildren) \
     X(getCString) X(disposeString) X(getClangVersion) X(getCursorSpelling) X(getCursorLocation) \
-    X(getRange) X(getCursorExtent) X(getRangeStart) X(getCursorReferenced) \
+    X(getRange) X(getCursorExtent) X(getRangeStart) X(getRangeEnd) X(getCursorReferenced) \
     X(getCursorDefinition) X(getCursorSemanticParent) X(getCursorLinkage) X(getCursorType) \
     X(getCursorResultType) X(isCursorDefinition) X(equalCursors) X(isExpression) \
     X(isDeclaration) X(isAttribute) X(Cursor_isNull) X(Cursor_getTranslationUnit) \
@@ -62,5 +62,6 @@ struct spelling {
 };
 
 struct spelling libclang_spelling(CXCursor cursor);
+struct spelling libclang_spelling_at(CXCursor any, CXSourceLocation location);
 
 #endif

@@ -7,7 +7,7 @@
 /* What the result is taken to point to, as the program writes it; "" for void. */
 const char *allocated_type(const struct node *call);
 
-/* A warning about the size asked for, or NULL. `function` holds the call. */
-const char *size_mistake(const tree *function, const struct node *call);
+/* A warning about the size asked for, or NULL. */
+const char *size_mistake(const struct node *call);
 
 #endif

@@ -5,12 +5,19 @@
 
 #include <string.h>
 
+/* A string or a name, which a macro may have made from its argument. */
+struct product {
+    const struct node *node;
+    unsigned expansion;
+};
+
 struct search {
     struct site_rules rules;
     struct library library;
     struct wrappers wrappers;
     VECTOR(CXCursor) declarations;
     tree nodes;
+    VECTOR(struct product) products; /* of `nodes`; listed when first needed */
     struct sites found;
 };
 
@@ -72,21 +79,30 @@ static bool quotes_call(const struct node *node, const char *name)
 
 static bool is_pasted_from(const struct node *node, const char *name)
 {
-    return (node_is(node, CXCursor_DeclRefExpr) || node_is(node, CXCursor_MemberRefExpr)) &&
-           text_ends(node_name(node), name) && !text_equal(node_name(node), name) &&
-           !libclang_spelling(node->cursor).file;
+    return !node_is(node, CXCursor_StringLiteral) && text_ends(node_name(node), name) &&
+           !text_equal(node_name(node), name) && !libclang_spelling(node->cursor).file;
+}
+
+static void list_products(struct search *search)
+{
+    EACH (node, &search->nodes)
+        if (node_is(node, CXCursor_StringLiteral) || node_is(node, CXCursor_DeclRefExpr) ||
+            node_is(node, CXCursor_MemberRefExpr))
+            PUSH(&search->products, {node, expansion_offset(node->cursor)});
 }
 
 /* Rewriting such a call would also change a string, or another name. */
-static bool is_quoted_by_macro(const tree *nodes, const struct site *site)
+static bool is_quoted_by_macro(struct search *search, const struct site *site)
 {
     unsigned spelt_at = libclang_offset(clang.getCursorLocation(site->cursor));
     unsigned expansion = expansion_offset(site->cursor);
     if (spelt_at == expansion && libclang_spelling(site->cursor).offset == expansion)
         return false;
-    EACH (node, nodes)
-        if (expansion_offset(node->cursor) == expansion &&
-            (quotes_call(node, site->name) || is_pasted_from(node, site->name)))
+    if (!search->products.count)
+        list_products(search);
+    EACH (product, &search->products)
+        if (product->expansion == expansion &&
+            (quotes_call(product->node, site->name) || is_pasted_from(product->node, site->name)))
             return true;
     return false;
 }
@@ -94,7 +110,7 @@ static bool is_quoted_by_macro(const tree *nodes, const struct site *site)
 static void describe_call(struct search *search, struct site *site, const struct node *call)
 {
     site->caller = node_name(search->nodes.items);
-    site->quoted_by_macro = is_quoted_by_macro(&search->nodes, site);
+    site->quoted_by_macro = is_quoted_by_macro(search, site);
     site->relabelled =
         text_equal(callee_name(node_outermost_conversion(call)->parent), "memdebug_at");
     site->in_wrapper =
@@ -103,7 +119,7 @@ static void describe_call(struct search *search, struct site *site, const struct
         site->member = operands_member(site->function, call);
     } else if (type_is_pointer(node_type(call))) {
         site->type = allocated_type(call);
-        site->mistake = size_mistake(&search->nodes, call);
+        site->mistake = size_mistake(call);
     }
 }
 
@@ -165,6 +181,7 @@ static void note_hook_call(struct search *search, const struct node *call, CXCur
 static void search_declaration(struct search *search, CXCursor declaration)
 {
     tree_build(&search->nodes, declaration);
+    search->products.count = 0;
     EACH (node, &search->nodes) {
         enum CXCursorKind kind = node->cursor.kind;
         if (kind == CXCursor_CallExpr && search->rules.hook_calls)

@@ -109,6 +109,17 @@ bool node_names_variable(const struct node *node, CXCursor variable)
     return !clang.Cursor_isNull(variable) && clang.equalCursors(node_variable(node), variable);
 }
 
+bool node_has_operator(const struct node *node, const char *text)
+{
+    if (!node_is(node, CXCursor_BinaryOperator) || node->child_count != 2)
+        return false;
+    CXSourceLocation after_left =
+        clang.getRangeEnd(clang.getCursorExtent(node->children[0].cursor));
+    CXSourceLocation right = clang.getRangeStart(clang.getCursorExtent(node->children[1].cursor));
+    struct spelling spelling = libclang_spelling_at(node->cursor, after_left);
+    return text_equal(spelling.text, text) && spelling.offset < libclang_offset(right);
+}
+
 /* Old versions of libclang do not tell one binary operator from another. But only assignment (and
  * rarely a comma) takes an object on its left without converting it to a value. */
 bool node_is_assignment(const struct node *node)

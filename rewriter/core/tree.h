@@ -39,6 +39,9 @@ bool node_names_variable(const struct node *node, CXCursor variable);
 /* What the value is stored in, by assignment or as an initialiser; else NULL. */
 const struct node *node_stored_in(const struct node *value);
 
+/* Whether the node is this binary operator. Inside a macro's body, the answer is no. */
+bool node_has_operator(const struct node *node, const char *text);
+
 bool node_is_assignment(const struct node *node);
 bool node_constant(const struct node *node, long long *value);
 

@@ -148,7 +148,7 @@ static bool forwards_allocation(struct body *body)
         if (!(call_traits(body, node) & ALLOCATES))
             continue;
         /* With a mistake in the size, the guilty line is this one and not the caller's. */
-        if (!note_block(body, node) || size_mistake(&body->nodes, node))
+        if (!note_block(body, node) || size_mistake(node))
             return false;
         forwards |= has_varying_argument(node);
     }

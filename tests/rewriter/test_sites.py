@@ -14,6 +14,7 @@ HEADERS = """\
 #include <unistd.h>
 struct node { char name[8]; char mark[1]; int *values; char tail[4]; };
 """
+FIRST_LINE = HEADERS.count("\n") + 1
 
 # Each is a function called NAME, and the arguments with which it is called.
 WRAPPERS = [
@@ -44,6 +45,38 @@ NOT_WRAPPERS = [
     ("void NAME(struct node *p) { free(p->values); free(p); }", "0"),
     ("void *NAME(size_t n) { return n ? NAME(n - 1) : 0; }", "1"),
 ]  # fmt: skip
+
+MISTAKES = [
+    "struct node *one = malloc(sizeof one)",
+    "n->values = calloc(k, sizeof(n->values))",
+    "n = realloc(n, k * sizeof n)",
+    "n = malloc(sizeof(struct node *))",
+    "char *copy = malloc(strlen(s)); if (copy) strcpy(copy, s)",
+    "size_t size = strlen(s); p = malloc(size); strcpy(p, s)",
+    "p = malloc(strlen(s) * sizeof(char)); strcpy(p, s)",
+    "p = malloc(strlen(s + 1)); strcpy(p, s)",
+    'p = calloc(strlen(s), 1); sprintf(p, "%s", s)',
+    "p = strcpy(malloc(strlen(s)), s)",
+    "if (s) { p = malloc(strlen(s)); } memcpy(p, s, strlen(s) + 1)",
+]
+
+NOT_MISTAKES = [
+    "n = malloc(sizeof *n)",
+    "n = malloc(sizeof(struct node))",
+    "n = malloc(sizeof *n + sizeof n)",
+    "list = malloc(k * sizeof list)",
+    "p = malloc(k + sizeof p)",
+    "p = malloc(strlen(s) + 1); strcpy(p, s)",
+    "p = malloc(strlen(s) * 2); strcpy(p, s)",
+    "p = calloc(strlen(s), 2); strcpy(p, s)",
+    "p = malloc(strlen(s)); memcpy(p, s, strlen(s))",
+    "p = malloc(strlen(s)); strcpy(p, s + 1)",
+    "p = malloc(strlen(s)); s++; strcpy(p, s)",
+    "p = malloc(strlen(s - 1)); strcpy(p, s)",
+    "k = strlen(s); k++; p = malloc(k); strcpy(p, s)",
+    "k = strlen(s); p = malloc(++k); strcpy(p, s)",
+    "p = malloc(strlen(s)); p = realloc(p, k); strcpy(p, s)",
+]
 
 
 class Sites(RewriterCase):
@@ -141,26 +174,14 @@ class Sites(RewriterCase):
                 self.assertIn("a.c:8: error", self.call(program, "abcd").stderr)
 
     def test_size_mistakes_are_warned_of_in_both_modes(self):
-        source = self.write(
-            "a.c",
-            HEADERS
-            + """void f(struct node *n, const char *s, char **list, size_t count) {
-                struct node *one = malloc(sizeof one); /* pointer */
-                n->values = calloc(count, sizeof(n->values)); /* member */
-                char *copy = malloc(strlen(s)); /* string */
-                strcpy(copy, s);
-                one = malloc(sizeof *one);
-                list = malloc(count * sizeof list);
-                char *bytes = malloc(strlen(s));
-                memcpy(bytes, s, strlen(s));
-                bytes = malloc(count + sizeof bytes);
-            }
-            """,
-        )
-        expected = [str(line_of(source, marker)) for marker in ("pointer", "member", "string")]
+        parameters = "struct node *n, char *p, char *s, char **list, size_t k"
+        bodies = [*MISTAKES, *NOT_MISTAKES]
+        text = "".join(f"void f{i}({parameters}) {{ {body}; }}\n" for i, body in enumerate(bodies))
+        self.write("a.c", HEADERS + text)
         for arguments in (["--list", "a.c"], ["--cc", "gcc", "-Werror", "-c", "a.c"]):
-            warnings = self.rewrite(*arguments).stderr
-            self.assertEqual(re.findall(r"a\.c:(\d+): warning", warnings), expected)
+            warnings = re.findall(r"a\.c:(\d+): warning", self.rewrite(*arguments).stderr)
+            self.assertEqual([bodies[int(line) - FIRST_LINE] for line in warnings], MISTAKES)
+        self.assert_clean(self.launch("gcc", "-w", "-c", "a.c"))
 
     def test_blocks_are_charged_through_layers_and_across_files(self):
         self.write(
