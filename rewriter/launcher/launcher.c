@@ -164,6 +164,17 @@ static int build_each_source(const struct build *whole)
     return status;
 }
 
+static int build_sources(struct build *build)
+{
+    const struct command *command = &build->command;
+    hide_dependency_variables(build);
+    if (!command_count(command, ROLE_STAGE) || command_count(command, ROLE_SOURCES) == 1)
+        return build_run(build);
+    /* One -o for several outputs is the compiler's to refuse. */
+    return command_count(command, ROLE_OUTPUT) ? run_plain(build, (struct redirection){0})
+                                               : build_each_source(build);
+}
+
 /* Clang takes every word after -- for a file, and we add flags at the end. */
 static void drop_end_of_flags(strings *words)
 {
@@ -207,16 +218,16 @@ int launcher_run(const struct options *options)
             link_add_runtime(command, options, "leaks=off");
         run_instead(&build);
     }
-    if (link_is_final(command))
-        link_add_runtime(command, options, build.runtime_options);
-    if (!may_rewrite(command))
+    const char *support = NULL;
+    if (link_is_final(command)) {
+        support = link_add_runtime(command, options, build.runtime_options);
+        build.runtime_options = ""; /* the link has them now */
+    }
+    if (!support && !may_rewrite(command))
         run_instead(&build);
-    hide_dependency_variables(&build);
-    if (link_is_final(command))
-        build.runtime_options = ""; /* the link has them already */
-    if (!command_count(command, ROLE_STAGE) || command_count(command, ROLE_SOURCES) == 1)
-        return build_run(&build);
-    /* One -o for several outputs is the compiler's to refuse. */
-    return command_count(command, ROLE_OUTPUT) ? run_plain(&build, (struct redirection){0})
-                                               : build_each_source(&build);
+    int status =
+        may_rewrite(command) ? build_sources(&build) : run_plain(&build, (struct redirection){0});
+    if (support)
+        link_forget_dependency(command, support);
+    return status;
 }

@@ -212,13 +212,13 @@ static bool hides_symbols(const struct command *command)
     return false;
 }
 
-static strings runtime_words(const struct command *command, const struct options *options,
-                             const char *runtime_options)
+/* Compiles whatever this link needs besides the runtime. Returns the object, or NULL. */
+static const char *add_support(strings *words, const struct command *command,
+                               const char *runtime_options)
 {
-    strings words = {0};
     struct buffer support = {0};
     if (link_has_libc(command)) {
-        honour_wraps(command, &support, &words);
+        honour_wraps(command, &support, words);
         if (*runtime_options)
             buffer_puts(&support, instrument_options(runtime_options));
         if (find_library(command, "mcheck"))
@@ -227,24 +227,33 @@ static strings runtime_words(const struct command *command, const struct options
     } else {
         stand_in_for_runtime(&support);
     }
-    if (support.size)
-        add_linker_word(&words, compile_support(command, &support));
+    if (!support.size)
+        return NULL;
+    const char *object = compile_support(command, &support);
+    add_linker_word(words, object);
+    return object;
+}
+
+static void add_runtime(strings *words, const struct command *command,
+                        const struct options *options)
+{
     if (options->no_link_runtime || has_runtime(command) || !link_has_libc(command))
-        return words;
+        return;
     bool is_shared = command_find(command, "-shared --shared -Wl,-shared") != NULL;
     bool is_static = !is_shared && command_find(command, "-static --static -static-pie");
     if ((is_shared || hides_symbols(command)) && !is_static &&
         shared_runtime_fits(command, options))
-        add_shared_runtime(&words, options);
+        add_shared_runtime(words, options);
     else
-        add_static_runtime(&words, options, !is_shared && !is_static);
-    return words;
+        add_static_runtime(words, options, !is_shared && !is_static);
 }
 
-void link_add_runtime(struct command *command, const struct options *options,
-                      const char *runtime_options)
+const char *link_add_runtime(struct command *command, const struct options *options,
+                             const char *runtime_options)
 {
-    strings words = runtime_words(command, options, runtime_options);
+    strings words = {0};
+    const char *support = add_support(&words, command, runtime_options);
+    add_runtime(&words, command, options);
     struct command old = *command;
     /* The runtime goes last, so that a program's own allocator is found first, but before libc. */
     const struct argument *libc = find_library(&old, "c");
@@ -258,4 +267,36 @@ void link_add_runtime(struct command *command, const struct options *options,
         if (i < old.arguments.count && !is_library(&old.arguments.items[i], "mcheck"))
             PUSH(&command->arguments, old.arguments.items[i]);
     }
+    return support;
+}
+
+static const char *dependency_file(const struct command *command)
+{
+    strings given = linker_words(command);
+    const char *path = NULL;
+    for (size_t i = 0; i < given.count; i++) {
+        if (text_starts(given.items[i], "--dependency-file="))
+            path = strchr(given.items[i], '=') + 1;
+        else if (i > 0 && text_equal(given.items[i - 1], "--dependency-file"))
+            path = given.items[i];
+    }
+    return path;
+}
+
+void link_forget_dependency(const struct command *command, const char *object)
+{
+    const char *path = dependency_file(command);
+    struct buffer old;
+    if (!path || !file_read(path, &old))
+        return;
+    struct buffer kept = {0};
+    const char *rest = old.data;
+    for (const char *found; (found = strstr(rest, object));) {
+        buffer_add(&kept, rest, (size_t)(found - rest));
+        rest = found + strlen(object);
+        rest += *rest == ':'; /* its empty rule */
+    }
+    buffer_puts(&kept, rest);
+    if (!file_write(path, &kept))
+        warn("cannot write %s: %s", path, file_error());
 }

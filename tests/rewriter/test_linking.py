@@ -67,6 +67,15 @@ class Linking(RewriterCase):
                     self.assert_caught(program, "next call")
         self.assert_caught(self.build("-DMEM_VALIDATE", "bug.c"), "next call")
 
+    def test_a_link_stays_up_to_date_by_the_linkers_dependency_file(self):
+        self.need("make")
+        self.launch("gcc", "-c", "bug.c")
+        self.write("Makefile", "program:\n\tfalse\ninclude link.d\n")
+        for flags in ("-Wl,--dependency-file=link.d", "-Xlinker --dependency-file -Xlinker link.d"):
+            self.build("bug.o", *flags.split(), rewriter=["--validate"])
+            self.assertIn("bug.o", (self.dir / "link.d").read_text())
+            self.succeed("make", "--question", "program")
+
     def test_what_turns_rewriting_off(self):
         self.write("lib/vendor.c", HELPER)
         self.rewrite("--exclude", "lib/*", "--cc", "gcc", "-c", self.dir / "lib/vendor.c", "bug.c")
