@@ -14,6 +14,17 @@ size_t byte_order_mark_size(const struct buffer *text)
     return text_starts(buffer_text(text), "\xef\xbb\xbf") ? 3 : 0;
 }
 
+const char *encoding_problem(const char *name, const struct buffer *text)
+{
+    bool is_wide = text_starts(text->data, "\xff\xfe") || text_starts(text->data, "\xfe\xff") ||
+                   (text->size > 1 && (!text->data[0] || !text->data[1]));
+    if (!is_wide)
+        return NULL;
+    return text_format("%s is encoded in UTF-16 (or UTF-32), which C compilers do not read; "
+                       "convert it with iconv -f UTF-16 -t UTF-8",
+                       name);
+}
+
 static bool in_name(char byte)
 {
     return isalnum((unsigned char)byte) || byte == '_' || byte == '$' || (byte & 0x80);

@@ -29,6 +29,9 @@ struct tokens {
 
 size_t byte_order_mark_size(const struct buffer *text);
 
+/* NULL, or a message that says that the named source is in UTF-16. */
+const char *encoding_problem(const char *name, const struct buffer *text);
+
 struct tokens tokens_read(const struct buffer *text);
 
 /* The token that starts at the offset, or NULL. */

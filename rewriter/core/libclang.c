@@ -16,9 +16,15 @@ enum {
 
 struct libclang clang;
 
+/* About the likeliest library; the rest are guesses. */
+static const char *first_error;
+
 static void *open_library(const char *name)
 {
-    return dlopen(name, RTLD_LAZY | RTLD_LOCAL);
+    void *library = dlopen(name, RTLD_LAZY | RTLD_LOCAL);
+    if (!library && !first_error)
+        first_error = text_format("%s", dlerror());
+    return library;
 }
 
 /* The one that we were built with, or after a move to another machine, the newest there. */
@@ -55,7 +61,7 @@ void libclang_load(void)
     if (!library)
         die("cannot load libclang (%s); install it (on Debian and Ubuntu: apt install "
             "libclang-dev) or set MEMREWRITE_LIBCLANG to its path",
-            dlerror());
+            first_error);
 #define BIND(name) bind(library, "clang_" #name, (void *)&clang.name);
     LIBCLANG_FUNCTIONS(BIND)
 #undef BIND
@@ -97,7 +103,7 @@ CXTranslationUnit libclang_parse(const char *path, const struct buffer *content,
                                  const strings *flags, unsigned options)
 {
     strings words = {0};
-    STRINGS_ADD(&words, "-xc", "-ferror-limit=0", "-fbracket-depth=2000", "-fno-spell-checking");
+    STRINGS_ADD(&words, "-xc", "-ferror-limit=0", "-fbracket-depth=512", "-fno-spell-checking");
     if (major_version() < FIRST_VERSION_WITH_C23 &&
         (strings_contain(flags, "-std=c2x") || strings_contain(flags, "-std=gnu2x")))
         imitate_c23_keywords(&words);

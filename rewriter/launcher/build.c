@@ -181,6 +181,19 @@ static int build_rewritten(struct build *build, units *candidates)
     return build_beside_witness(build, &changed, maybe_silent);
 }
 
+/* GCC complains of stray bytes, and not of their cause. */
+static void explain_failure(const struct command *command)
+{
+    EACH (source, &command->arguments) {
+        struct stat status;
+        struct buffer text;
+        if (source->role == ROLE_C_SOURCE && !command_count(command, ROLE_READING) &&
+            stat(source->word, &status) == 0 && S_ISREG(status.st_mode) &&
+            file_read(source->word, &text) && encoding_problem(source->word, &text))
+            complain("%s", encoding_problem(source->word, &text));
+    }
+}
+
 int build_run(struct build *build)
 {
     build->rewritten = (const char **)memory_new(build->command.arguments.count * sizeof(char *));
@@ -190,5 +203,7 @@ int build_run(struct build *build)
     /* Beside the compiler's errors, ours would only be their echo. */
     if (status == 0)
         fputs(buffer_text(&build->remarks), stderr);
+    else
+        explain_failure(&build->command);
     return status;
 }

@@ -1,5 +1,6 @@
 #include "source/inputs.h"
 
+#include "core/lexer.h"
 #include "core/libclang.h"
 #include "flags/response.h"
 #include "util/files.h"
@@ -76,11 +77,8 @@ static const char *file_problem(const char *name)
     struct buffer content;
     if (!file_read(name, &content))
         return text_format("cannot read %s: %s", name, file_error());
-    if (text_starts(content.data, "\xff\xfe") || text_starts(content.data, "\xfe\xff") ||
-        (content.size > 1 && (!content.data[0] || !content.data[1])))
-        return text_format("%s is encoded in UTF-16 (or UTF-32), which C compilers do not read; "
-                           "convert it with iconv -f UTF-16 -t UTF-8",
-                           name);
+    if (encoding_problem(name, &content))
+        return encoding_problem(name, &content);
     if (command_file_role(name) == ROLE_OTHER_SOURCE)
         return text_format("%s is not C; only C is rewritten", name);
     return NULL;

@@ -194,6 +194,12 @@ class Trouble(RewriterCase):
             self.assertIn(cause, self.launch("gcc", "-c", source, "-o", "a.o").stderr)
             self.assertEqual(self.runtime_calls("a.o"), set())
 
+    def test_utf16_is_named_after_the_compilers_errors(self):
+        self.write("a.c", SMALL.encode("utf-16"))
+        result = self.call(MEMREWRITE, "--cc", "gcc", "-c", "a.c")
+        self.assertEqual(result.returncode, 1)
+        self.assertIn("a.c is encoded in UTF-16", result.stderr.splitlines()[-1])
+
     def test_a_missing_compiler_and_a_response_file_loop(self):
         self.write("a.c", SMALL)
         result = self.call(MEMREWRITE, "--cc", "no-such-cc", "-c", "a.c")

@@ -236,7 +236,7 @@ class BadInput(RewriterCase):
             "unmarked.c": (utf16[2:], "unmarked.c is encoded in UTF-16"),
             "other.cpp": (SMALL, "other.cpp is not C"),
             "crash.c": (TOO_DEEP, "libclang crashed on crash.c"),
-            "brackets.c": (f"int x = {'(' * 2100}1{')' * 2100};\n", "brackets.c"),
+            "brackets.c": (f"int x = {'(' * 520}1{')' * 520};\n", "exceeded maximum of 512"),
             "clash.c": ("void memdebug_free(void *);\n" + SMALL, "its own memdebug_free"),
         }
         before = {name: self.write(name, text).read_bytes() for name, (text, _) in causes.items()}
