@@ -91,12 +91,19 @@ set_target_properties(memdebug_objects PROPERTIES
 # instrumentation that would need more than libc or call back into malloc.
 target_compile_options(memdebug_objects PRIVATE
   -O2 -U_FORTIFY_SOURCE -fasynchronous-unwind-tables -fno-lto -fno-sanitize=all -fno-strict-aliasing
-  -fno-builtin-malloc -fno-builtin-calloc -fno-builtin-free)
+  -fno-builtin-malloc -fno-builtin-calloc -fno-builtin-free -fno-tree-slp-vectorize)
 include(CheckCCompilerFlag)
 check_c_compiler_flag("-Werror -mno-outline-atomics" MEMDEBUG_HAS_INLINE_ATOMICS)
 if(MEMDEBUG_HAS_INLINE_ATOMICS)
   target_compile_options(memdebug_objects PRIVATE -mno-outline-atomics)
 endif()
+
+foreach(dialect gnu2 desc)
+  check_c_compiler_flag("-Werror -mtls-dialect=${dialect}" MEMDEBUG_HAS_TLS_${dialect})
+  if(MEMDEBUG_HAS_TLS_${dialect})
+    target_compile_options(memdebug_objects PRIVATE -mtls-dialect=${dialect} -DMDBG_TLS_DESCRIPTORS)
+  endif()
+endforeach()
 
 add_library(memdebug_static STATIC $<TARGET_OBJECTS:memdebug_objects>)
 add_library(memdebug_shared SHARED $<TARGET_OBJECTS:memdebug_objects>)

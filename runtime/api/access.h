@@ -37,16 +37,22 @@ ALWAYS_INLINE void check_write(const struct call *call, size_t room, const void 
             *call,
             (struct access){.address = (uintptr_t)pointer, .length = length, .kind = ACCESS_WRITE});
     else if (UNLIKELY(length > room))
-        mdbg_raise_past_array(*call, length, room);
+        mdbg_raise_past_array(SPELLED_OUT(*call), length, room);
+}
+
+ALWAYS_INLINE bool overlap(const void *first, size_t first_length, const void *second,
+                           size_t second_length)
+{
+    uintptr_t distance = (uintptr_t)first - (uintptr_t)second;
+    return UNLIKELY(distance < second_length || -distance < first_length) && first_length > 0 &&
+           second_length > 0;
 }
 
 ALWAYS_INLINE void check_apart(const struct call *call, const void *destination, size_t written,
                                const void *source, size_t read)
 {
-    uintptr_t to = (uintptr_t)destination;
-    uintptr_t from = (uintptr_t)source;
-    if (UNLIKELY(to - from < read || from - to < written) && read > 0 && written > 0)
-        mdbg_raise_overlap(*call, to, from);
+    if (overlap(destination, written, source, read))
+        mdbg_raise_overlap(SPELLED_OUT(*call), (uintptr_t)destination, (uintptr_t)source);
 }
 
 ALWAYS_INLINE size_t length_within(const void *string, size_t most, size_t width)
@@ -70,10 +76,10 @@ ALWAYS_INLINE size_t checked_length(const struct call *call, const void *string,
     size_t length = length_within(string, room / width, width);
     if (LIKELY(length < room / width))
         return length;
-    mdbg_raise_access(*call, (struct access){.address = (uintptr_t)string,
-                                             .length = (length + 1) * width,
-                                             .kind = ACCESS_READ,
-                                             .at_least = true});
+    mdbg_raise_access(SPELLED_OUT(*call), (struct access){.address = (uintptr_t)string,
+                                                          .length = (length + 1) * width,
+                                                          .kind = ACCESS_READ,
+                                                          .at_least = true});
     return length_within(string, most, width);
 }
 

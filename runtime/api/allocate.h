@@ -35,7 +35,7 @@ ALWAYS_INLINE void *allocate(struct call call, size_t size, bool zeroed)
         if (LIKELY(body != 0))
             return pointer_to(body);
     }
-    return mdbg_allocate(call, (struct request){.size = size, .zeroed = zeroed});
+    return mdbg_allocate(SPELLED_OUT(call), (struct request){.size = size, .zeroed = zeroed});
 }
 
 /* A product that overflows becomes a size that no allocation can have. */

@@ -31,6 +31,14 @@ struct call {
                    .caller = __builtin_return_address(0),                                          \
                    .function = (name)})
 
+/* For handing a call to a slow path. The compiler then builds the structure only on that path. */
+#define SPELLED_OUT(from)                                                                          \
+    ((struct call){.place = (from).place,                                                          \
+                   .line = (from).line,                                                            \
+                   .caller = (from).caller,                                                        \
+                   .function = (from).function,                                                    \
+                   .own = (from).own})
+
 enum detour {
     DETOUR_START = 1 << 0,
     DETOUR_PASS_THROUGH = 1 << 1, /* every call goes to another allocator: see host.h */

@@ -20,24 +20,61 @@ ALWAYS_INLINE void check_copy(const struct call *call, size_t room, const void *
         check_apart(call, to, length, from, length);
 }
 
-void *memdebug_memcpy(const char *file, int line, size_t room, void *to, const void *from,
-                      size_t length)
+/* The commonest calls go straight on to libc when all is well, with no frame of their own. */
+
+ALWAYS_INLINE bool plainly_fits(const void *pointer, size_t length)
+{
+    return LIKELY(length <= room_at((uintptr_t)pointer));
+}
+
+ALWAYS_INLINE bool plainly_writable(size_t room, const void *to, size_t length)
+{
+    return LIKELY(length <= room && !mdbg_pools_in_use) && plainly_fits(to, length);
+}
+
+NOINLINE static void *copy_carefully(const char *file, int line, size_t room, void *to,
+                                     const void *from, size_t length)
 {
     check_copy(&OWN_CALL(file, line, "memcpy"), room, to, from, length);
     return memcpy(to, from, length);
 }
 
-void *memdebug_memmove(const char *file, int line, size_t room, void *to, const void *from,
-                       size_t length)
+void *memdebug_memcpy(const char *file, int line, size_t room, void *to, const void *from,
+                      size_t length)
+{
+    if (plainly_writable(room, to, length) && plainly_fits(from, length) &&
+        !overlap(to, length, from, length))
+        return memcpy(to, from, length);
+    return copy_carefully(file, line, room, to, from, length);
+}
+
+NOINLINE static void *move_carefully(const char *file, int line, size_t room, void *to,
+                                     const void *from, size_t length)
 {
     check_move(&OWN_CALL(file, line, "memmove"), room, to, from, length);
     return memmove(to, from, length);
 }
 
-void *memdebug_memset(const char *file, int line, size_t room, void *to, int byte, size_t length)
+void *memdebug_memmove(const char *file, int line, size_t room, void *to, const void *from,
+                       size_t length)
+{
+    if (plainly_writable(room, to, length) && plainly_fits(from, length))
+        return memmove(to, from, length);
+    return move_carefully(file, line, room, to, from, length);
+}
+
+NOINLINE static void *set_carefully(const char *file, int line, size_t room, void *to, int byte,
+                                    size_t length)
 {
     check_write(&OWN_CALL(file, line, "memset"), room, to, length);
     return memset(to, byte, length);
+}
+
+void *memdebug_memset(const char *file, int line, size_t room, void *to, int byte, size_t length)
+{
+    if (plainly_writable(room, to, length))
+        return memset(to, byte, length);
+    return set_carefully(file, line, room, to, byte, length);
 }
 
 wchar_t *memdebug_wmemcpy(const char *file, int line, size_t room, wchar_t *to, const wchar_t *from,
@@ -61,8 +98,8 @@ wchar_t *memdebug_wmemset(const char *file, int line, size_t room, wchar_t *to, 
     return wmemset(to, character, count);
 }
 
-int memdebug_memcmp(const char *file, int line, const void *first, const void *second,
-                    size_t length)
+NOINLINE static int compare_carefully(const char *file, int line, const void *first,
+                                      const void *second, size_t length)
 {
     size_t room = min_size(usable_bytes(first), usable_bytes(second));
     if (UNLIKELY(length > room)) {
@@ -74,4 +111,12 @@ int memdebug_memcmp(const char *file, int line, const void *first, const void *s
                      length, ACCESS_READ);
     }
     return memcmp(first, second, length);
+}
+
+int memdebug_memcmp(const char *file, int line, const void *first, const void *second,
+                    size_t length)
+{
+    if (!mdbg_pools_in_use && plainly_fits(first, length) && plainly_fits(second, length))
+        return memcmp(first, second, length);
+    return compare_carefully(file, line, first, second, length);
 }

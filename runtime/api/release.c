@@ -9,6 +9,39 @@
 #include "heap/singles.h"
 #include "heap/spans.h"
 
+ALWAYS_INLINE void fetch_ahead(struct spare_slot slot)
+{
+    __builtin_prefetch(slot.block, 1);
+    __builtin_prefetch(pointer_to(spare_start(slot)), 1);
+    __builtin_prefetch(pointer_to(spare_start(slot) + (spare_size(slot) / 2)), 1);
+    __builtin_prefetch(pointer_to(spare_start(slot) + spare_size(slot) - 1), 1);
+}
+
+/* Recycles the oldest small blocks until `most_bytes` are left. Stops at one whose damage has not
+ * been reported, and returns its address; else 0. */
+static uintptr_t evict_slots(struct arena *arena, size_t most_bytes)
+{
+    enum {
+        FETCHED_AHEAD = 12
+    };
+    struct quarantine quarantine = arena->quarantines[QUARANTINE_SMALL];
+    const vector pattern = mdbg_layout.freed_pattern;
+    uintptr_t damaged = 0;
+    while (quarantine.bytes > most_bytes) {
+        struct spare_slot oldest = quarantine_peek(&quarantine, 0);
+        struct range whole = {spare_start(oldest), spare_start(oldest) + spare_size(oldest)};
+        fetch_ahead(quarantine_peek(&quarantine, FETCHED_AHEAD));
+        if (UNLIKELY(!run_is(whole, pattern)) && !(oldest.block->status & BLOCK_REPORTED)) {
+            damaged = whole.start;
+            break;
+        }
+        quarantine_drop_oldest(&quarantine, spare_size(oldest));
+        slab_recycle(arena, oldest);
+    }
+    arena->quarantines[QUARANTINE_SMALL] = quarantine;
+    return damaged;
+}
+
 /* Like evict_slots. */
 static uintptr_t evict_singles(struct arena *arena, int queue, bool all)
 {
@@ -39,7 +72,7 @@ static void evict(const struct call *call, bool all)
     }
 }
 
-void mdbg_release_met_damage(struct call call)
+void mdbg_evict_for(struct call call)
 {
     mdbg_call_locate(&call);
     evict(&call, false);

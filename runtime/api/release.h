@@ -20,8 +20,14 @@ bool mdbg_vet_block(const struct call *call, uintptr_t address, struct slot *slo
 /* Empties this thread's quarantines and caches, and unmaps what that leaves vacant. */
 void mdbg_release_spare_memory(const struct call *call);
 
-/* Goes on from a fast path that met a damaged block in quarantine. */
-void mdbg_release_met_damage(struct call call);
+/* Blocks leave the quarantine in batches, whose memory can be fetched ahead. */
+static inline bool quarantine_is_due(const struct arena *arena)
+{
+    return arena->quarantines[QUARANTINE_SMALL].bytes >
+           mdbg_layout.quarantine_bytes + mdbg_layout.quarantine_slack;
+}
+
+void mdbg_evict_for(struct call call);
 
 /* Marks a block as freed. False if another thread was first. */
 ALWAYS_INLINE bool claim_block(struct block *block, uint32_t status, uint32_t site)
@@ -42,23 +48,6 @@ ALWAYS_INLINE void quarantine_slot(struct arena *arena, struct block *block, str
         slab_recycle(arena, slot);
 }
 
-/* Recycles the oldest small blocks until `most_bytes` are left. Stops at one whose damage has not
- * been reported, and returns its address; else 0. */
-ALWAYS_INLINE uintptr_t evict_slots(struct arena *arena, size_t most_bytes)
-{
-    struct quarantine *quarantine = &arena->quarantines[QUARANTINE_SMALL];
-    while (quarantine->bytes > most_bytes) {
-        struct spare_slot oldest = quarantine_peek(quarantine, 0);
-        struct range whole = {spare_start(oldest), spare_start(oldest) + spare_size(oldest)};
-        if (UNLIKELY(!run_is(whole, mdbg_layout.freed_pattern)) &&
-            !(oldest.block->status & BLOCK_REPORTED))
-            return whole.start;
-        quarantine_drop_oldest(quarantine, spare_size(oldest));
-        slab_recycle(arena, oldest);
-    }
-    return 0;
-}
-
 /* Finds a live block in a slab that needs no special care. */
 ALWAYS_INLINE struct block *plain_block_at(uintptr_t address, struct extent *extent)
 {
@@ -75,35 +64,38 @@ ALWAYS_INLINE struct block *plain_block_at(uintptr_t address, struct extent *ext
                : NULL;
 }
 
+/* False, with nothing done, if another thread has freed the block meanwhile. */
+ALWAYS_INLINE bool release_plain_block(struct call call, struct block *block, struct extent extent)
+{
+    busy_begin();
+    uint32_t site = site_charged_for(call.place, call.line);
+    uint32_t status = BLOCK_LIVE | (block->status & BLOCK_OWN);
+    struct arena *arena = arena_lock();
+    bool claimed = claim_block(block, status, site);
+    if (LIKELY(claimed)) {
+        arena_count_free(arena, status, length_of(extent.body));
+        quarantine_slot(arena, block, extent.whole);
+    }
+    bool due = quarantine_is_due(arena);
+    arena_unlock(arena);
+    busy_end(false);
+    if (UNLIKELY(due))
+        mdbg_evict_for(SPELLED_OUT(call));
+    return claimed;
+}
+
 ALWAYS_INLINE void release(struct call call, void *pointer)
 {
-    struct extent extent;
-    struct block *block;
     if (may_take_fast_path()) {
+        struct extent extent;
         if (!pointer)
             return;
-        block = plain_block_at((uintptr_t)pointer, &extent);
-        if (LIKELY(block && slab_guards_intact(extent, mdbg_layout.guard_pattern))) {
-            busy_begin();
-            uint32_t site = site_charged_for(call.place, call.line);
-            uint32_t status = BLOCK_LIVE | (block->status & BLOCK_OWN);
-            struct arena *arena = arena_lock();
-            bool claimed = claim_block(block, status, site);
-            uintptr_t damaged = 0;
-            if (LIKELY(claimed)) {
-                arena_count_free(arena, status, block->size);
-                quarantine_slot(arena, block, extent.whole);
-                damaged = evict_slots(arena, mdbg_layout.quarantine_bytes);
-            }
-            arena_unlock(arena);
-            busy_end(false);
-            if (UNLIKELY(damaged))
-                mdbg_release_met_damage(call);
-            if (LIKELY(claimed))
-                return;
-        }
+        struct block *block = plain_block_at((uintptr_t)pointer, &extent);
+        if (LIKELY(block && slab_guards_intact(extent, mdbg_layout.guard_pattern) &&
+                   release_plain_block(call, block, extent)))
+            return;
     }
-    mdbg_release(call, pointer);
+    mdbg_release(SPELLED_OUT(call), pointer);
 }
 
 #endif

@@ -22,7 +22,7 @@ ALWAYS_INLINE void *resize(struct call call, void *old, size_t size)
     struct extent extent = {0};
     if (!may_take_fast_path() || size - 1 >= LARGEST_ALWAYS_MOVED ||
         (old && !plain_block_at((uintptr_t)old, &extent)))
-        return mdbg_resize(call, old, size);
+        return mdbg_resize(SPELLED_OUT(call), old, size);
     void *moved = allocate(call, size, false);
     if (moved && old) {
         memcpy(moved, old, min_size(size, extent.body.end - extent.body.start));

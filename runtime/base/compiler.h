@@ -15,8 +15,13 @@
 #define WEAK __attribute__((weak, visibility("default")))
 #define PRINTF_LIKE(format_index) __attribute__((format(printf, format_index, (format_index) + 1)))
 
-/* Any other model may call malloc on a thread's first access. */
+/* Neither model calls malloc when the runtime is loaded with the program. Only descriptors let musl
+ * load it later. */
+#ifdef MDBG_TLS_DESCRIPTORS
+#define THREAD_LOCAL _Thread_local
+#else
 #define THREAD_LOCAL _Thread_local __attribute__((tls_model("initial-exec")))
+#endif
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 

@@ -10,8 +10,7 @@ ALWAYS_INLINE bool slab_guards_intact(struct extent extent, vector pattern)
 {
     struct range low = low_guard_of(extent);
     struct range high = high_guard_of(extent);
-    if (LIKELY(low.end - low.start == VECTOR_BYTES &&
-               high.end - high.start <= (size_t)2 * VECTOR_BYTES))
+    if (LIKELY(has_narrow_guards(extent)))
         return vector_is_zero((vector_at(low.start) ^ pattern) |
                               differences_at_ends(high, 0, pattern));
     return mdbg_all_bytes_are(low, GUARD_BYTE) && mdbg_all_bytes_are(high, GUARD_BYTE);

@@ -7,14 +7,23 @@
 #include "os/signals.h"
 
 /* How many bytes may be used from an address on: SIZE_MAX if it is not in a block's slot. */
-static inline size_t room_at(uintptr_t address)
+ALWAYS_INLINE size_t room_at(uintptr_t address)
 {
-    struct slot slot;
-    if (!slot_at(address, &slot))
+    const struct span *span = span_at(address);
+    if (!span)
         return SIZE_MAX;
-    struct range body = extent_of(slot).body;
-    return block_state(slot.block) == BLOCK_LIVE && range_holds(body, address) ? body.end - address
-                                                                               : 0;
+    size_t index = slot_index_at(span, address);
+    if (UNLIKELY(index >= span->used_slots))
+        return SIZE_MAX;
+    const struct block *block = &span->blocks[index];
+    struct range body =
+        UNLIKELY(span->kind == SPAN_SINGLE)
+            ? span->single.extent.body
+            : slab_extent(block, span->range.start + (index * span->slot_size), span->slot_size)
+                  .body;
+    if (LIKELY(block_state(block) == BLOCK_LIVE && range_holds(body, address)))
+        return body.end - address;
+    return block_state(block) == BLOCK_UNUSED ? SIZE_MAX : 0;
 }
 
 /* Explains an access that does not lie within a live block's body. */

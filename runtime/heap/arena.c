@@ -15,7 +15,13 @@ enum {
     NUMBER_BATCH = 1024
 };
 
-THREAD_LOCAL struct arena *mdbg_thread_arena;
+/* Closing an arena is slow, so it opens again only after this many undisturbed calls. */
+enum {
+    CALM_TURNS_TO_OPEN = 200
+};
+
+THREAD_LOCAL struct arena *mdbg_rented_arena;
+static THREAD_LOCAL struct arena *borrowed_arena;
 
 static struct {
     struct lock lock;
@@ -24,6 +30,7 @@ static struct {
     unsigned count;
     unsigned limit;
     unsigned turn;
+    int process; /* in which the tenants live; 0 if there can be none */
 } arenas;
 
 static struct {
@@ -43,33 +50,85 @@ bool mdbg_arenas_start(void)
     arenas.all[0] = create_arena();
     arenas.spare = create_arena();
     arenas.count = 1;
+    arenas.process = mdbg_barriers_start() ? mdbg_process_id() : 0;
     return arenas.all[0] && arenas.spare;
 }
 
-static struct arena *next_arena(void)
+static struct arena *add_arena(void)
+{
+    struct arena *arena = arenas.count < arenas.limit ? create_arena() : NULL;
+    if (arena)
+        arenas.all[arenas.count++] = arena;
+    return arena;
+}
+
+static struct arena *arena_to_rent(void)
+{
+    if (arenas.process != mdbg_process_id())
+        return NULL;
+    for (unsigned i = 0; i < arenas.count; i++) {
+        if (arenas.all[i]->tenant == 0 || !mdbg_thread_exists(arenas.all[i]->tenant))
+            return arenas.all[i];
+    }
+    return add_arena();
+}
+
+static struct arena *arena_to_borrow(void)
+{
+    struct arena *added = arenas.turn++ >= arenas.count ? add_arena() : NULL;
+    return added ? added : arenas.all[(arenas.turn - 1) % arenas.count];
+}
+
+static void choose_arena(void)
 {
     lock_take(&arenas.lock);
-    unsigned turn = arenas.turn++ % arenas.limit;
-    if (turn >= arenas.count) {
-        arenas.all[arenas.count] = create_arena();
-        arenas.count += arenas.all[arenas.count] != NULL;
-        turn = arenas.count - 1;
+    if (!borrowed_arena) {
+        mdbg_thread_sign();
+        mdbg_rented_arena = arena_to_rent();
     }
-    struct arena *arena = arenas.all[turn];
+    if (mdbg_rented_arena)
+        mdbg_rented_arena->tenant = mdbg_thread_id();
+    else
+        borrowed_arena = arena_to_borrow();
     lock_release(&arenas.lock);
-    return arena;
+}
+
+/* The caller has the arenas' real locks. */
+static void shut_out_tenants(struct arena *const *list, unsigned count)
+{
+    bool any_was_open = false;
+    for (unsigned i = 0; i < count; i++) {
+        if (list[i] == mdbg_rented_arena)
+            continue;
+        any_was_open |= list[i]->open_to_tenant;
+        atomic_store_explicit(&list[i]->open_to_tenant, false, memory_order_relaxed);
+        list[i]->calm_turns = 0;
+    }
+    if (!any_was_open)
+        return;
+    /* After this, a tenant either has been seen to go in, or will see that its arena is closed. */
+    mdbg_barrier_in_all_threads();
+    for (unsigned i = 0; i < count; i++) {
+        while (list[i] != mdbg_rented_arena && list[i]->tenant_inside)
+            mdbg_sleep_microseconds(1);
+    }
 }
 
 struct arena *mdbg_arena_lock_slowly(void)
 {
-    /* A busy arena is shared with another thread, unless the whole heap is being held still. */
-    bool shared = atomic_load(&arenas.lock.holder) == 0;
-    if (!mdbg_thread_arena)
-        mdbg_thread_sign();
-    if (!mdbg_thread_arena || shared)
-        mdbg_thread_arena = next_arena();
-    lock_take(&mdbg_thread_arena->lock);
-    return mdbg_thread_arena;
+    struct arena *arena = mdbg_rented_arena ? mdbg_rented_arena : borrowed_arena;
+    if (!arena || !lock_try(&arena->lock)) {
+        /* A busy arena is in another thread's use, unless the whole heap is being held still. */
+        if (!arena || (arena == borrowed_arena && atomic_load(&arenas.lock.holder) == 0))
+            choose_arena();
+        arena = mdbg_rented_arena ? mdbg_rented_arena : borrowed_arena;
+        lock_take(&arena->lock);
+    }
+    if (arena != mdbg_rented_arena)
+        shut_out_tenants(&arena, 1);
+    else if (++arena->calm_turns >= CALM_TURNS_TO_OPEN)
+        arena->open_to_tenant = true;
+    return arena;
 }
 
 struct arena *mdbg_arena_lock_spare(void)
@@ -83,6 +142,7 @@ void mdbg_heap_lock(void)
     lock_take(&arenas.lock);
     for (unsigned i = 0; i < arenas.count; i++)
         lock_take(&arenas.all[i]->lock);
+    shut_out_tenants(arenas.all, arenas.count);
     lock_take(&arenas.spare->lock); /* last, because its user may hold any of the others */
 }
 
@@ -96,8 +156,13 @@ void mdbg_heap_unlock(void)
 
 void mdbg_heap_unlock_in_child(void)
 {
-    for (unsigned i = 0; i < arenas.count; i++)
+    for (unsigned i = 0; i < arenas.count; i++) {
         lock_reset(&arenas.all[i]->lock);
+        arenas.all[i]->tenant = arenas.all[i] == mdbg_rented_arena ? mdbg_thread_id() : 0;
+        if (arenas.all[i] != mdbg_rented_arena)
+            arenas.all[i]->tenant_inside = false;
+    }
+    arenas.process = arenas.process != 0 ? mdbg_process_id() : 0;
     lock_reset(&arenas.spare->lock);
     lock_reset(&arenas.lock);
 }

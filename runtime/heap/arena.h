@@ -1,5 +1,8 @@
 /* Arenas let threads allocate side by side. A thread holds one arena's lock for any change to any
- * block, so holding all of them keeps the whole heap still. */
+ * block, so holding all of them keeps the whole heap still.
+ *
+ * An arena may have one tenant thread, which locks it by setting a plain flag while it is open. Any
+ * other thread takes the real lock, closes the arena, and waits for the tenant to come out. */
 #ifndef MDBG_HEAP_ARENA_H
 #define MDBG_HEAP_ARENA_H
 
@@ -36,6 +39,10 @@ enum {
 
 struct arena {
     struct lock lock;
+    atomic_bool open_to_tenant;
+    atomic_bool tenant_inside;
+    int tenant;          /* a thread id, or 0 */
+    unsigned calm_turns; /* times that the tenant has taken the real lock since anyone else did */
     struct range numbers[2]; /* block numbers in hand: for libraries, for rewritten code */
     struct tally tally;      /* changes not yet added to the process's totals */
     struct quarantine quarantines[QUARANTINE_COUNT];
@@ -44,23 +51,35 @@ struct arena {
     struct span *slabs_with_room[CLASS_COUNT];
 };
 
-extern HIDDEN THREAD_LOCAL struct arena *mdbg_thread_arena;
+/* The arena of which this thread is the tenant, if any. */
+extern HIDDEN THREAD_LOCAL struct arena *mdbg_rented_arena;
 
 struct arena *mdbg_arena_lock_slowly(void);
 
 /* Locks an arena for this thread. */
-static inline struct arena *arena_lock(void)
+ALWAYS_INLINE struct arena *arena_lock(void)
 {
-    struct arena *arena = mdbg_thread_arena;
-    return LIKELY(arena && lock_try(&arena->lock)) ? arena : mdbg_arena_lock_slowly();
+    struct arena *arena = mdbg_rented_arena;
+    if (LIKELY(arena)) {
+        atomic_store_explicit(&arena->tenant_inside, true, memory_order_relaxed);
+        atomic_signal_fence(memory_order_seq_cst);
+        if (LIKELY(atomic_load_explicit(&arena->open_to_tenant, memory_order_acquire)))
+            return arena;
+        atomic_store_explicit(&arena->tenant_inside, false, memory_order_release);
+    }
+    return mdbg_arena_lock_slowly();
 }
 
 /* For a signal handler that allocates while its thread was already doing so. */
 struct arena *mdbg_arena_lock_spare(void);
 
-static inline void arena_unlock(struct arena *arena)
+ALWAYS_INLINE void arena_unlock(struct arena *arena)
 {
-    lock_release(&arena->lock);
+    if (LIKELY(arena == mdbg_rented_arena &&
+               atomic_load_explicit(&arena->tenant_inside, memory_order_relaxed)))
+        atomic_store_explicit(&arena->tenant_inside, false, memory_order_release);
+    else
+        lock_release(&arena->lock);
 }
 
 /* Makes the first arena. Nothing else here may be called unless this succeeded. */

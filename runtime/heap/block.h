@@ -88,7 +88,7 @@ enum span_kind {
 };
 
 struct span {
-    struct range range;
+    _Alignas(64) struct range range; /* what a lookup reads shares one cache line */
     struct block *blocks;
     uint64_t slot_reciprocal;
     uint32_t slot_size;

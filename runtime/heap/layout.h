@@ -14,6 +14,7 @@ struct layout {
     size_t high_guard;
     size_t largest_in_slab; /* the largest size that fits a slot */
     size_t quarantine_bytes;
+    size_t quarantine_slack; /* how much more it may hold for a while */
     bool fills_whole_blocks; /* however large */
     bool fills_new_blocks;
 };
@@ -28,6 +29,13 @@ void mdbg_layout_set_fills(unsigned char new_byte, unsigned char freed_byte);
 static inline unsigned char byte_of(vector pattern)
 {
     return (unsigned char)pattern[0];
+}
+
+/* The usual case in a slab: one vector covers the low guard, and two the high one. */
+static inline bool has_narrow_guards(struct extent extent)
+{
+    return length_of(low_guard_of(extent)) == VECTOR_BYTES &&
+           length_of(high_guard_of(extent)) <= (size_t)2 * VECTOR_BYTES;
 }
 
 /* What a caller asks of the heap. */

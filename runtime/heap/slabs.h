@@ -10,10 +10,12 @@ bool mdbg_cache_refill(struct arena *arena, unsigned size_class);
 void mdbg_cache_make_room(struct arena *arena, unsigned size_class);
 void mdbg_caches_empty(struct arena *arena);
 
-/* The slot bytes that a request needs, or more than LARGEST_SLOT. */
+/* The slot bytes that a request needs, or more than LARGEST_SLOT. An empty block takes no less than
+ * SMALLEST_SLOT. */
 static inline size_t slab_bytes_for(size_t size, size_t alignment)
 {
-    return mdbg_layout.low_guard + (alignment - BLOCK_ALIGNMENT) + size + mdbg_layout.high_guard;
+    return mdbg_layout.low_guard + (alignment - BLOCK_ALIGNMENT) + max_size(size, 1) +
+           mdbg_layout.high_guard;
 }
 
 /* Returns the body's address, or 0. */
@@ -32,13 +34,18 @@ ALWAYS_INLINE uintptr_t slab_allocate(struct arena *arena, struct request reques
                                  .lead = (uint16_t)(body - whole.start),
                                  .status = BLOCK_LIVE | (request.own ? BLOCK_OWN : 0),
                                  .origin = origin};
-    struct range filled = {body, whole.end};
     if (request.zeroed)
-        fill_run(filled, vector_of(0));
-    else if (mdbg_layout.fills_new_blocks)
-        fill_run(filled, mdbg_layout.new_pattern);
-    fill_run((struct range){whole.start, body}, mdbg_layout.guard_pattern);
-    fill_run((struct range){body + request.size, whole.end}, mdbg_layout.guard_pattern);
+        fill_run(whole, vector_of(0));
+    else if (LIKELY(mdbg_layout.fills_new_blocks))
+        fill_run(whole, mdbg_layout.new_pattern);
+    struct extent extent = {whole, {body, body + request.size}};
+    if (LIKELY(has_narrow_guards(extent))) {
+        vector_store(whole.start, mdbg_layout.guard_pattern);
+        fill_at_ends(high_guard_of(extent), 0, mdbg_layout.guard_pattern);
+    } else {
+        fill_range(low_guard_of(extent), GUARD_BYTE);
+        fill_range(high_guard_of(extent), GUARD_BYTE);
+    }
     return body;
 }
 

@@ -51,31 +51,11 @@ bool mdbg_all_bytes_are(struct range range, unsigned char byte);
 /* The same in plain C. */
 bool mdbg_all_bytes_are_portable(struct range range, unsigned char byte);
 
-/* The rest need ranges of at least one vector. Overlapping steps from both ends cover a spread of
- * lengths with one branch, which matters because block sizes follow no pattern. */
-
+/* A pair of overlapping vectors, one from each end of a range. */
 ALWAYS_INLINE vector differences_at_ends(struct range range, size_t inset, vector pattern)
 {
     return (vector_at(range.start + inset) ^ pattern) |
            (vector_at(range.end - VECTOR_BYTES - inset) ^ pattern);
-}
-
-ALWAYS_INLINE bool run_is(struct range range, vector pattern)
-{
-    size_t length = range.end - range.start;
-    if (length > 256)
-        return mdbg_all_bytes_are(range, (unsigned char)pattern[0]);
-    vector differences = differences_at_ends(range, 0, pattern);
-    if (length > 32)
-        differences |= differences_at_ends(range, 16, pattern);
-    if (length > 64)
-        differences |=
-            differences_at_ends(range, 32, pattern) | differences_at_ends(range, 48, pattern);
-    if (length > 128)
-        differences |=
-            differences_at_ends(range, 64, pattern) | differences_at_ends(range, 80, pattern) |
-            differences_at_ends(range, 96, pattern) | differences_at_ends(range, 112, pattern);
-    return vector_is_zero(differences);
 }
 
 ALWAYS_INLINE void fill_at_ends(struct range range, size_t inset, vector pattern)
@@ -84,26 +64,41 @@ ALWAYS_INLINE void fill_at_ends(struct range range, size_t inset, vector pattern
     vector_store(range.end - VECTOR_BYTES - inset, pattern);
 }
 
+/* A run is at least one step long. A step from each end covers a spread of lengths with no branch,
+ * which matters because block sizes follow no pattern. */
+enum {
+    RUN_STEP = 3 * VECTOR_BYTES,
+    LONGEST_INLINE_RUN = 8 * RUN_STEP
+};
+
+ALWAYS_INLINE bool run_is(struct range range, vector pattern)
+{
+    vector differences = vector_of(0);
+    size_t inset = 0;
+    if (UNLIKELY(length_of(range) > LONGEST_INLINE_RUN))
+        return mdbg_all_bytes_are(range, (unsigned char)pattern[0]);
+    do {
+        differences |= differences_at_ends(range, inset, pattern) |
+                       differences_at_ends(range, inset + 16, pattern) |
+                       differences_at_ends(range, inset + 32, pattern);
+        inset += RUN_STEP;
+    } while (2 * inset < length_of(range));
+    return vector_is_zero(differences);
+}
+
 ALWAYS_INLINE void fill_run(struct range range, vector pattern)
 {
-    size_t length = range.end - range.start;
-    if (length > 256) {
-        memset(pointer_to(range.start), (unsigned char)pattern[0], length);
+    size_t inset = 0;
+    if (UNLIKELY(length_of(range) > LONGEST_INLINE_RUN)) {
+        memset(pointer_to(range.start), (unsigned char)pattern[0], length_of(range));
         return;
     }
-    fill_at_ends(range, 0, pattern);
-    if (length > 32)
-        fill_at_ends(range, 16, pattern);
-    if (length > 64) {
-        fill_at_ends(range, 32, pattern);
-        fill_at_ends(range, 48, pattern);
-    }
-    if (length > 128) {
-        fill_at_ends(range, 64, pattern);
-        fill_at_ends(range, 80, pattern);
-        fill_at_ends(range, 96, pattern);
-        fill_at_ends(range, 112, pattern);
-    }
+    do {
+        fill_at_ends(range, inset, pattern);
+        fill_at_ends(range, inset + 16, pattern);
+        fill_at_ends(range, inset + 32, pattern);
+        inset += RUN_STEP;
+    } while (2 * inset < length_of(range));
 }
 
 static inline void fill_range(struct range range, unsigned char byte)

@@ -1,6 +1,7 @@
 #include "os/lock.h"
 
 #include "os/cpu.h"
+#include "os/process.h"
 
 #include <sys/syscall.h>
 
@@ -21,6 +22,23 @@ void mdbg_locks_start(void)
 {
     if (&glibc_single_threaded)
         mdbg_single_threaded = &glibc_single_threaded;
+}
+
+enum {
+    BARRIER_NOW = 8,
+    BARRIER_REGISTER = 16
+};
+
+bool mdbg_barriers_start(void)
+{
+    return SYSCALL(SYS_membarrier, BARRIER_REGISTER) == 0;
+}
+
+void mdbg_barrier_in_all_threads(void)
+{
+    /* A sandbox may have forbidden it since. No processor holds a store back for this long. */
+    if (SYSCALL(SYS_membarrier, BARRIER_NOW) != 0)
+        mdbg_sleep_microseconds(20000);
 }
 
 void mdbg_lock_wait(struct lock *lock)

@@ -16,6 +16,11 @@ struct lock {
 extern HIDDEN const char *mdbg_single_threaded;
 
 void mdbg_locks_start(void);
+/* A memory barrier that one thread makes in all the others, so that they need none of their own.
+ * The first says whether the kernel has it. */
+bool mdbg_barriers_start(void);
+void mdbg_barrier_in_all_threads(void);
+
 void mdbg_lock_wait(struct lock *lock);
 void mdbg_lock_wake(struct lock *lock);
 

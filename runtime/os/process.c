@@ -32,6 +32,11 @@ int mdbg_thread_id(void)
     return (int)SYSCALL(SYS_gettid);
 }
 
+bool mdbg_thread_exists(int id)
+{
+    return SYSCALL(SYS_tgkill, mdbg_process_id(), id, 0) != -ESRCH;
+}
+
 unsigned mdbg_processor_count(void)
 {
     uint64_t mask[16] = {0};

@@ -6,6 +6,7 @@
 
 int mdbg_process_id(void);
 int mdbg_thread_id(void);
+bool mdbg_thread_exists(int id);
 unsigned mdbg_processor_count(void);
 uint64_t mdbg_milliseconds(void);
 void mdbg_sleep_microseconds(long microseconds);

@@ -49,7 +49,9 @@ class Manual(Case):
                     self.assertTrue(path.exists())
                     if anchor:
                         headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
-                        slugs = [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+                        slugs = [
+                            re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings
+                        ]
                         self.assertIn(anchor, slugs)
 
     def test_readme_lists_every_page(self):

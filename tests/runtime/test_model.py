@@ -23,6 +23,7 @@ class Model(RuntimeCase):
     def test_threads(self):
         for options in ("", "quarantine=4k", "validate:validate_every=400"):
             self.assert_clean(self.play("threads", 1, options=options))
+        self.assert_clean(self.play_without("barriers", "threads", 2))
 
     def findings(self, result):
         """Checks that the call after each planting reported it and nothing else was reported."""

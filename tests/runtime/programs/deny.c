@@ -23,6 +23,7 @@ static const struct feature {
     {"userfaultfd-fatally", SYS_userfaultfd, 0, SECCOMP_RET_KILL_PROCESS},
     {"watchpoints", SYS_perf_event_open, 0, SECCOMP_RET_ERRNO | EACCES},
     {"watchpoints-fatally", SYS_perf_event_open, 0, SECCOMP_RET_KILL_PROCESS},
+    {"barriers", SYS_membarrier, 0, SECCOMP_RET_ERRNO | ENOSYS},
     {"guard-regions", SYS_madvise, ADVICE_GUARD_INSTALL, SECCOMP_RET_ERRNO | EINVAL},
 };
 

@@ -25,7 +25,9 @@ TEST(every_address_of_a_slot_leads_to_its_block)
         assert_true(live_block_at((uintptr_t)block, &slot));
         struct extent extent = extent_of(slot);
         assert_int_equal(length_of(extent.body), size);
-        assert_true(length_of(low_guard_of(extent)) >= 16 && length_of(high_guard_of(extent)) >= 16);
+        assert_true(length_of(extent.whole) >= SMALLEST_SLOT);
+        assert_true(length_of(low_guard_of(extent)) >= 16 &&
+                    length_of(high_guard_of(extent)) >= 16);
         for (uintptr_t at = extent.whole.start; at < extent.whole.end; at++) {
             assert_true(slot_at(at, &found) && found.block == slot.block);
             assert_int_equal(room_at(at), range_holds(extent.body, at) ? extent.body.end - at : 0);
@@ -57,7 +59,7 @@ TEST(every_guard_byte_is_checked)
 TEST(runs_are_filled_and_compared_to_the_byte)
 {
     unsigned char bytes[700];
-    for (size_t length = VECTOR_BYTES; length < 600; length++) {
+    for (size_t length = RUN_STEP; length < 600; length++) {
         size_t start = 1 + (length % 40);
         struct range run = range_from((uintptr_t)bytes + start, length);
         memset(bytes, 0, sizeof bytes);
