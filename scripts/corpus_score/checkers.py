@@ -19,6 +19,7 @@ OPTIONS = {
     "fence=after": "fence=after",
     "fence=after:fence_align=1": "fence=after:fence_align=1",
     "fence=before": "fence=before",
+    "leaks=libraries:stack=16": "leaks=libraries:stack=16",
 }
 PINPOINT = "--pinpoint"
 PINPOINT_FALLBACK = "--pinpoint, no watchpoints"

@@ -54,14 +54,17 @@ class Corpus(unittest.TestCase):
             self.assertEqual(findings, [])
             return
         kind = "invalid-free" if outcome == "knock-on" else kind
-        self.assertEqual([finding["kind"] for finding in findings], [kind], result.stderr)
+        # With stacks on, one line has a leak report for each path that reaches it.
+        count = max(len(findings), 1) if kind == "leak" and "stack=" in mode else 1
+        self.assertEqual([finding["kind"] for finding in findings], [kind] * count, result.stderr)
         self.assertIn(f"[{kind}]", result.stderr)
         self.assertNotEqual(result.returncode, 0)
         self.assertEqual(findings[0].get("late", False), outcome in AFTER_THE_FACT, result.stderr)
         if outcome == "knock-on":
             self.assertEqual(findings[0]["location"]["line"], bug.line("freed"))
         else:
-            self.assert_place(bug, findings[0], outcome)
+            for finding in findings:
+                self.assert_place(bug, finding, outcome)
 
     def test_every_bug_in_every_mode(self):
         expectations = read_expectations()

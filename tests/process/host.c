@@ -73,6 +73,13 @@ SCENARIO(free_through_a_pointer_looked_up_after_loading)
     ((void (*)(void *))dlsym(dlopen(NULL, RTLD_LAZY), "free"))(make(20));
 }
 
+SCENARIO(library_that_prefers_its_own_symbols)
+{
+    REQUIRE(dlopen("./library.so", RTLD_NOW | RTLD_DEEPBIND));
+    load();
+    trade(new_block(20));
+}
+
 SCENARIO(blocks_outlive_the_library)
 {
     for (int i = 0; i < 3; i++) {

@@ -73,6 +73,21 @@ SCENARIO(child_drops_and_frees_its_parents_blocks)
     free(dropped);
 }
 
+#ifdef __GLIBC__
+SCENARIO(fork_that_skips_the_handlers)
+{
+    static void *volatile dropped;
+    dropped = new_block(10);
+    pid_t child = _Fork();
+    if (child == 0) {
+        dropped = NULL;
+        exit(0);
+    }
+    await_success(child);
+    free(dropped);
+}
+#endif
+
 static void churn_a_little(void)
 {
     churn(10);

@@ -178,6 +178,14 @@ SCENARIO(packed_structure)
     wipe_dead_frames();
 }
 
+SCENARIO(pointer_boxed_in_a_nan)
+{
+    static volatile uint64_t boxed;
+    boxed = (uintptr_t)new_block(48) | UINT64_C(0xfffc) << 48;
+    REQUIRE(boxed);
+    wipe_dead_frames();
+}
+
 SCENARIO(blocks_handed_to_libc)
 {
     putenv(strdup("COLOUR=blue"));
