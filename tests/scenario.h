@@ -1,4 +1,5 @@
-/* Lets one test program hold many small scenarios, of which its first argument chooses one. */
+/* Lets one test program hold many small scenarios, of which its first argument chooses one.
+ * With no argument it lists them. */
 #ifndef SCENARIO_H
 #define SCENARIO_H
 
@@ -6,6 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 static struct scenario {
     const char *name;
@@ -15,6 +17,8 @@ static struct scenario {
 
 /* The second argument, as a number. */
 static long parameter;
+
+static void (*before_scenario)(void);
 
 #define SCENARIO(name)                                                                             \
     static void name(void);                                                                        \
@@ -30,16 +34,15 @@ static long parameter;
 
 static inline _Noreturn void fail_requirement(int line, const char *condition)
 {
-    printf("line %d: %s is false\n", line, condition);
-    exit(99);
+    dprintf(STDOUT_FILENO, "line %d: not true: %s\n", line, condition);
+    _exit(99);
 }
 
 /* Hides a pointer's origin from the compiler and the linter, which would object to the bugs. */
-__attribute__((noinline, unused)) static void *opaque(void *pointer)
+static inline void *opaque(void *pointer)
 {
-    void *result;
-    __asm__ volatile("" : "=r"(result) : "0"(pointer) : "memory");
-    return result;
+    __asm__ volatile("" : "+r"(pointer) : : "memory");
+    return pointer;
 }
 
 /* A store that no checked call sees. It is a macro so that the store has the caller's line. */
@@ -57,14 +60,17 @@ static inline size_t random_below(size_t limit)
 int main(int argc, char **argv)
 {
     parameter = argc > 2 ? strtol(argv[2], NULL, 10) : 0;
-    for (const struct scenario *scenario = scenarios; scenario && argc > 1;
-         scenario = scenario->next) {
-        if (strcmp(scenario->name, argv[1]) == 0) {
+    if (before_scenario)
+        before_scenario();
+    for (const struct scenario *scenario = scenarios; scenario; scenario = scenario->next) {
+        if (argc == 1) {
+            puts(scenario->name);
+        } else if (strcmp(scenario->name, argv[1]) == 0) {
             scenario->run();
             return 0;
         }
     }
-    fail_requirement(__LINE__, "the scenario exists");
+    return argc == 1 ? 0 : 98;
 }
 
 #endif

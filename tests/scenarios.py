@@ -1,11 +1,10 @@
 """Tests of a program that is written with scenario.h."""
 
-import re
 import shutil
 import tempfile
 from pathlib import Path
 
-from support import Case, line_of
+from support import Case, errors_in, line_of
 
 _built = {}
 _programs = tempfile.TemporaryDirectory(prefix="memdebug-scenarios-")
@@ -42,7 +41,3 @@ class Scenarios(Case):
 
     def place(self, marker):
         return f"{Path(self.SOURCE).name}:{line_of(self.SOURCE, marker)}"
-
-
-def errors_in(result):
-    return re.findall(r"^.*: error: .*$", result.stderr, re.MULTILINE)

@@ -34,6 +34,11 @@ def read_records(path, record):
     return [each for each in records if each["record"] == record]
 
 
+def errors_in(result):
+    """The first line of each error that a run reported."""
+    return re.findall(r"^.*: error: .*$", result.stderr, re.MULTILINE)
+
+
 class Case(unittest.TestCase):
     """A test with a scratch directory, self.dir, in which its commands run."""
 

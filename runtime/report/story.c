@@ -108,7 +108,7 @@ static void plan_rerun(struct story *story, const struct finding *finding)
     } else if (finding->fault == FAULT_LEAK && mdbg_options.stack < PINPOINT_FRAMES) {
         mdbg_text_add(&options, "stack=%d", PINPOINT_FRAMES);
     }
-    if (options.length == 0)
+    if (options.length == 0 || (finding->fault == FAULT_LEAK && mdbg_options.stack > 0))
         return;
     mdbg_text_add(&command, "memdebug run --pinpoint -- ");
     mdbg_add_command_line(&command);

@@ -4,9 +4,10 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmark import chart, markdown
+from benchmark import chart, summary
 from benchmark.programs import TOOLS
 from benchmark.results import Cost, Results
+from devtools import markdown
 from devtools.commands import JOBS
 
 HEADINGS = {
@@ -52,7 +53,7 @@ def tables(results: Results) -> dict[str, str]:
             ],
         )
     if results.targets:
-        found["targets"] = markdown.target_table(results.targets)
+        found["targets"] = summary.target_table(results.targets)
     return found
 
 
@@ -70,6 +71,6 @@ def show(results: Results) -> None:
 
 def publish(results: Results, page: Path) -> None:
     markdown.replace_sections(
-        page, {**tables(results), "machine": markdown.machine() + load_warning()}
+        page, {**tables(results), "machine": summary.machine() + load_warning()}
     )
     page.with_name("validation-cost.svg").write_text(chart.draw(results.curves))

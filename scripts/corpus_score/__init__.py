@@ -5,10 +5,11 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from benchmark import markdown
+from benchmark import summary
 from corpus_score import figures
 from corpus_score.checkers import CHECKERS, Verdict
 from corpus_score.corpus import Bug, Workshop, all_bugs
+from devtools import markdown
 from devtools.commands import BUILD, JOBS, ROOT, Failure
 
 PAGE = ROOT / "docs" / "detection.md"
@@ -48,14 +49,14 @@ def main(argv: list[str]) -> int:
     if arguments.names:
         return 0
     targets = figures.targets(scores)
-    print(f"\n{markdown.target_table(targets)}")
+    print(f"\n{summary.target_table(targets)}")
     if arguments.write:
         watchpoints = "available" if has_watchpoints else "not available"
         sections = {
             "totals": figures.totals(scores),
-            "targets": markdown.target_table(targets),
+            "targets": summary.target_table(targets),
             "missed": figures.missed(scores),
-            "machine": f"{markdown.machine()}\nHardware watchpoints were {watchpoints}.",
+            "machine": f"{summary.machine()}\nHardware watchpoints were {watchpoints}.",
         }
         markdown.replace_sections(PAGE, sections)
     return 0 if all(target.met for target in targets) else 1

@@ -40,7 +40,7 @@ def run_memdebug(
     if mode in OPTIONS:
         result = workshop.run(program, MEMDEBUG_OPTIONS=f"report={report.name}:{OPTIONS[mode]}")
     else:
-        prefix = [workshop.restrict] if mode == PINPOINT_FALLBACK else []
+        prefix: list[Path | str] = [workshop.deny, "all"] if mode == PINPOINT_FALLBACK else []
         words = ("run", "--pinpoint", "--report", report, "--", program)
         result = workshop.run(*prefix, workshop.runner, *words)
     records = map(json.loads, report.read_text().splitlines())

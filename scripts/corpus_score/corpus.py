@@ -53,8 +53,8 @@ class Workshop:
         self.library = directory / "libcodec.so"
         library_source = CORPUS / "prebuilt" / "library" / "codec.c"
         run("gcc", "-O2", "-fPIC", "-shared", library_source, "-o", self.library, quiet=True)
-        self.restrict = directory / "restrict"
-        run("gcc", ROOT / "tests" / "process" / "restrict.c", "-o", self.restrict, quiet=True)
+        self.deny = directory / "deny"
+        run("gcc", ROOT / "tests" / "deny.c", "-o", self.deny, quiet=True)
 
     def program(self, bug: Bug, compiler: str, fixed: bool) -> Path:
         name = f"{bug.name.replace('/', '-')}.{compiler}{'.fixed' if fixed else ''}"

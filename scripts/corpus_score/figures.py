@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Mapping
 
-from benchmark.markdown import table
 from benchmark.results import Target
 from corpus_score.checkers import CHECKERS, MODES, RIVALS, Verdict
 from corpus_score.corpus import Bug
+from devtools.markdown import table
 
 Scores = Mapping[Bug, Mapping[str, Verdict]]
 

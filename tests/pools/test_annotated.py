@@ -3,8 +3,8 @@
 import re
 import shutil
 
-from scenarios import Scenarios, errors_in
-from support import INCLUDE, TESTS
+from scenarios import Scenarios
+from support import INCLUDE, TESTS, errors_in
 
 HEAP, MAPPING, STATIC, STACK = GROUNDS = range(4)
 

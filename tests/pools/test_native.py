@@ -2,8 +2,8 @@
 
 import re
 
-from scenarios import Scenarios, errors_in
-from support import INCLUDE, ROOT, TESTS
+from scenarios import Scenarios
+from support import INCLUDE, ROOT, TESTS, errors_in
 
 
 class Native(Scenarios):
@@ -11,7 +11,9 @@ class Native(Scenarios):
 
     def test_requests_agree_with_a_model(self):
         for seed in range(6):
-            result = self.play("random_requests", seed, options="on_error=continue", env={"PATH": ""})
+            result = self.play(
+                "random_requests", seed, options="on_error=continue", env={"PATH": ""}
+            )
             sizes = re.findall(r"past the end of an? (\d+)-byte chunk", result.stderr)
             addresses = re.findall(r"the chunk is at (\S+)", result.stderr)
             reported = [" ".join(pair) for pair in zip(sizes, addresses, strict=True)]
@@ -35,7 +37,9 @@ class Samples(Scenarios):
     def test_checkpoint_fails_the_one_test_that_leaks(self):
         result = self.call(self.build(ROOT / "samples" / "checkpoint" / "queue_test.c", "-lcmocka"))
         output = result.stdout + result.stderr
-        self.assertEqual(set(re.findall(r"\[ +(?:ERROR|FAILED) +\] (test_\w+)", output)), {"test_clear"})
+        self.assertEqual(
+            set(re.findall(r"\[ +(?:ERROR|FAILED) +\] (test_\w+)", output)), {"test_clear"}
+        )
         self.assertEqual(len(re.findall(r"\[ +OK +\]", output)), 2)
         self.assertRegex(output, r"queue_test\.c:\d+: note: 13 bytes in 2 blocks allocated here")
         self.assertNotEqual(result.returncode, 0)

@@ -1,4 +1,5 @@
 /* Loads ./library.so. It is built both plain and instrumented. */
+#define _GNU_SOURCE
 #include "scenario.h"
 
 #include <dlfcn.h>
@@ -73,12 +74,19 @@ SCENARIO(free_through_a_pointer_looked_up_after_loading)
     ((void (*)(void *))dlsym(dlopen(NULL, RTLD_LAZY), "free"))(make(20));
 }
 
+SCENARIO(block_from_the_next_malloc)
+{
+    free(opaque(((void *(*)(size_t))dlsym(RTLD_NEXT, "malloc"))(20)));
+}
+
+#ifdef RTLD_DEEPBIND
 SCENARIO(library_that_prefers_its_own_symbols)
 {
     REQUIRE(dlopen("./library.so", RTLD_NOW | RTLD_DEEPBIND));
     load();
     trade(new_block(20));
 }
+#endif
 
 SCENARIO(blocks_outlive_the_library)
 {
@@ -95,7 +103,9 @@ SCENARIO(bug_leak_then_unload)
     load();
     ((void (*)(void))dlsym(library, "library_leak"))();
     dlclose(library);
+#ifdef __GLIBC__ /* musl never unloads */
     REQUIRE(!dlopen("./library.so", RTLD_NOLOAD | RTLD_LAZY));
+#endif
     wipe_dead_frames();
 }
 

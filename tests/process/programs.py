@@ -1,13 +1,12 @@
 """Building a program once for a whole class of tests, and running its scenarios."""
 
-import re
 import shutil
 import subprocess
 import tempfile
 import unittest
 from pathlib import Path
 
-from support import MEMREWRITE, Case
+from support import MEMREWRITE, Case, errors_in
 
 HERE = Path(__file__).resolve().parent
 LAUNCHER = (MEMREWRITE, "--cc")
@@ -24,10 +23,6 @@ def prepare(*command):
     if result.returncode != 0:
         raise AssertionError(f"{command}\n{result.stdout}\n{result.stderr}")
     return result.stdout
-
-
-def errors_in(result):
-    return re.findall(r"^.*: error: .*$", result.stderr, re.MULTILINE)
 
 
 class ProgramCase(Case):

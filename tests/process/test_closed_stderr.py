@@ -23,7 +23,7 @@ class ClosedStandardError(ProgramCase):
         self.assert_arrives("closed")
 
     def test_closed_by_an_exit_handler(self):
-        self.assert_only_the_planted_leak(self.call(self.program, "closed_at_exit", "leak"))
+        self.assert_only_the_planted_leak(self.call(self.program, "closed_at_exit", 1))
 
     def test_descriptor_reused(self):
         self.assert_arrives("reused")

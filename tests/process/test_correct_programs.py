@@ -24,7 +24,7 @@ class Scenarios:
                     result = self.call(program, scenario, options=options, timeout=120)
                     self.assertEqual((result.returncode, result.stderr), (0, ""), result.stdout)
             with self.subTest(scenario, planted="leak"):
-                self.assert_only_the_planted_leak(self.call(program, scenario, "leak", timeout=120))
+                self.assert_only_the_planted_leak(self.call(program, scenario, 1, timeout=120))
 
     def test_before_main_after_main_and_threads(self):
         self.check("lifetime")

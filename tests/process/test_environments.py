@@ -5,8 +5,8 @@ import platform
 import re
 import signal
 
-from process.programs import HERE, LAUNCHER, ProgramCase, errors_in, prepare, require
-from support import MEMREWRITE, ROOT
+from process.programs import HERE, LAUNCHER, ProgramCase, prepare, require
+from support import MEMREWRITE, ROOT, errors_in
 
 SOURCE = HERE / "planted.c"
 
@@ -105,7 +105,7 @@ class StrictContainer(Detection, ProgramCase):
     @classmethod
     def setUpClass(cls):
         super().setUpClass()
-        cls.prefix = (cls.compile("restrict", "gcc", HERE / "restrict.c"),)
+        cls.prefix = (cls.compile("deny", "gcc", HERE.parent / "deny.c"), "all")
 
 
 class Strace(Detection, ProgramCase):

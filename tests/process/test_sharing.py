@@ -2,8 +2,8 @@
 
 import sys
 
-from process.programs import HERE, LAUNCHER, ProgramCase, errors_in, prepare, require
-from support import line_of
+from process.programs import HERE, LAUNCHER, ProgramCase, prepare, require
+from support import errors_in, line_of
 
 LIBRARY = HERE / "library.c"
 HOST = HERE / "host.c"
@@ -12,14 +12,16 @@ HOST = HERE / "host.c"
 class HostAndLibrary:
     """The tests for every pairing of a host and a library, one or both instrumented."""
 
+    compiler = "gcc"
     host_launcher = LAUNCHER
     library_launcher = LAUNCHER
 
     @classmethod
     def setUpClass(cls):
+        require(cls.compiler)
         super().setUpClass()
-        cls.compile("library.so", *cls.library_launcher, "gcc", "-shared", "-fPIC", LIBRARY)
-        cls.host = cls.compile("host", *cls.host_launcher, "gcc", HOST)
+        cls.compile("library.so", *cls.library_launcher, cls.compiler, "-shared", "-fPIC", LIBRARY)
+        cls.host = cls.compile("host", *cls.host_launcher, cls.compiler, HOST)
 
     def run_host(self, *arguments):
         return self.call(self.host, *arguments, cwd=self.built)
@@ -51,7 +53,7 @@ class BothInstrumented(InstrumentedLibrary, ProgramCase):
         self.assert_note(result, "was allocated here", HOST, "allocated")
 
     def test_leak_is_reported_once(self):
-        self.assert_only_the_planted_leak(self.run_host("blocks_cross_both_ways", "leak"))
+        self.assert_only_the_planted_leak(self.run_host("blocks_cross_both_ways", 1))
 
 
 class PrebuiltLibrary(HostAndLibrary, ProgramCase):
@@ -73,7 +75,7 @@ class StockHost(InstrumentedLibrary, ProgramCase):
         return self.call(sys.executable, HERE / "python_host.py", action, cwd=self.built)
 
     def test_leaks_of_the_host_are_not_ours(self):
-        self.assert_clean(self.run_host("blocks_cross_both_ways", "leak"))
+        self.assert_clean(self.run_host("blocks_cross_both_ways", 1))
 
     def test_correct_plugin_in_python(self):
         result = self.run_python("nothing")
@@ -90,6 +92,11 @@ class StockHost(InstrumentedLibrary, ProgramCase):
         result = self.run_python("overflow")
         self.assert_error(result, "heap-overflow", LIBRARY, "freed")
         self.assert_note(result, "was allocated here", LIBRARY, "allocated")
+
+
+class StockMuslHost(InstrumentedLibrary, ProgramCase):
+    compiler = "musl-gcc"
+    host_launcher = ()
 
 
 class CPlusPlus(ProgramCase):

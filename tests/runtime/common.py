@@ -12,5 +12,5 @@ class RuntimeCase(Scenarios):
     def play_without(self, feature, *scenario, **settings):
         """Runs a scenario as it would run where the kernel lacks a feature: see deny.c."""
         if not (self.dir / "deny").exists():
-            self.succeed("gcc", PROGRAMS / "deny.c", "-o", "deny")
+            self.succeed("gcc", TESTS / "deny.c", "-o", "deny")
         return self.call("./deny", feature, self.program(), *scenario, **settings)

@@ -1,7 +1,7 @@
 """Each kind of damage and bad free is found, at every size of block."""
 
 from runtime.common import ABORTED, PROGRAMS, SEGMENTATION_FAULT, RuntimeCase
-from scenarios import errors_in
+from support import errors_in
 
 # The smallest and largest slots, a span cut from a region, and a mapping of its own.
 SIZES = (1, 16, 1000, 32700, 100000, 3000000)

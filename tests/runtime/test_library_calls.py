@@ -3,7 +3,7 @@
 import re
 
 from runtime.common import PROGRAMS, RuntimeCase
-from scenarios import errors_in
+from support import errors_in
 
 
 class LibraryCalls(RuntimeCase):

@@ -3,8 +3,7 @@
 import re
 
 from runtime.common import PROGRAMS, RuntimeCase
-from scenarios import errors_in
-from support import INCLUDE, LIB, ROOT, line_of, read_records
+from support import INCLUDE, LIB, ROOT, errors_in, line_of, read_records
 
 
 class Steering(RuntimeCase):

@@ -7,8 +7,7 @@ import shutil
 from pathlib import Path
 
 from runtime.common import PROGRAMS, RuntimeCase
-from scenarios import errors_in
-from support import line_of, read_records
+from support import errors_in, line_of, read_records
 
 
 class Wording(RuntimeCase):

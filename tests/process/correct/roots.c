@@ -8,6 +8,7 @@
 #include <stdint.h>
 #include <sys/epoll.h>
 #include <sys/mman.h>
+#include <time.h>
 #include <ucontext.h>
 
 #define KEEP_AT(place) (keep_at((void **)(place)), wipe_dead_frames())
@@ -40,7 +41,7 @@ static void *stay(void)
     wipe_dead_frames();
     sem_post(&ready);
     pause();
-    broken("pause is not interrupted", __LINE__);
+    fail_requirement(__LINE__, "pause is not interrupted");
 }
 
 SCENARIO(thread_local_storage)
@@ -249,6 +250,17 @@ SCENARIO(exit_from_a_coroutine_inside_the_main_stack)
     KEEP_AT(below);
     start_coroutine(stack, sizeof room);
     swapcontext(&scheduler, &coroutine);
+}
+
+SCENARIO(value_of_a_timer)
+{
+    timer_t timer;
+    struct sigevent event = {.sigev_notify = SIGEV_SIGNAL, .sigev_signo = SIGUSR1};
+    /* Only a kernel that lists its timers can tell the runtime of them. */
+    if (access("/proc/self/timers", R_OK) != 0)
+        return;
+    KEEP_AT(&event.sigev_value.sival_ptr);
+    REQUIRE(timer_create(CLOCK_MONOTONIC, &event, &timer) == 0);
 }
 
 SCENARIO(program_break)

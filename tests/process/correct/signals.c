@@ -49,7 +49,7 @@ SCENARIO(recovery_from_a_fault_in_a_library_call)
     signal(SIGSEGV, recover);
     if (sigsetjmp(recovery, 1) == 0) {
         strcpy(block, unreadable);
-        broken("strcpy faults", __LINE__);
+        fail_requirement(__LINE__, "strcpy faults");
     }
     churn(100);
     free(block);
@@ -102,7 +102,7 @@ static void *wait_for_any_signal(void *all)
 {
     int number;
     sigwait(all, &number);
-    broken("no signal arrives", __LINE__);
+    fail_requirement(__LINE__, "no signal arrives");
 }
 
 SCENARIO(thread_waiting_for_every_signal)

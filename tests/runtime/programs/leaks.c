@@ -1,4 +1,5 @@
 /* Leaks, blocks that are none, and checkpoints. */
+#define _GNU_SOURCE 1
 #include "../../scenario.h"
 
 #include <memdebug/memdebug.h>

@@ -1,7 +1,8 @@
-/* deny FEATURE COMMAND... runs a command as a kernel or container without the feature would. */
+/* deny FEATURE|all COMMAND... runs a command as an older kernel or a strict container would. */
 #include <errno.h>
 #include <linux/filter.h>
 #include <linux/seccomp.h>
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdio.h>
 #include <string.h>
@@ -44,10 +45,15 @@ static int deny(const struct feature *feature)
 
 int main(int argc, char **argv)
 {
+    int denied = 0;
     for (size_t i = 0; argc > 2 && i < sizeof features / sizeof *features; i++) {
-        if (strcmp(features[i].name, argv[1]) == 0 && deny(&features[i]) == 0)
-            execv(argv[2], argv + 2);
+        bool among_all =
+            strcmp(argv[1], "all") == 0 && features[i].answer != SECCOMP_RET_KILL_PROCESS;
+        if (among_all || strcmp(features[i].name, argv[1]) == 0)
+            denied = denied >= 0 && deny(&features[i]) == 0 ? 1 : -1;
     }
+    if (denied > 0)
+        execvp(argv[2], argv + 2);
     perror("deny");
     return 98;
 }

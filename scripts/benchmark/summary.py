@@ -1,0 +1,32 @@
+"""What every published measurement states: its targets, and the machine."""
+
+import platform
+import re
+import subprocess
+from collections.abc import Sequence
+from pathlib import Path
+
+from benchmark.results import Target
+from devtools.commands import JOBS
+from devtools.markdown import table
+
+
+def target_table(targets: Sequence[Target]) -> str:
+    rows = [[t.measure, t.goal, t.found, "met" if t.met else "missed"] for t in targets]
+    return table(["Measure", "Target", "Measured", "Verdict"], rows)
+
+
+def version_of(*command: str) -> str:
+    output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    return output.strip().removeprefix("valgrind-")
+
+
+def machine() -> str:
+    model = re.search(r"^model name\s*: (.*)", Path("/proc/cpuinfo").read_text(), re.MULTILINE)
+    kernel = ".".join(platform.release().split(".")[:2])
+    return (
+        f"Measured on {JOBS} cores of {model[1] if model else 'an unnamed processor'} "
+        f"({platform.machine()}), with Linux {kernel},\n{' '.join(platform.libc_ver())}, "
+        f"GCC {version_of('gcc', '-dumpfullversion')} and its AddressSanitizer, "
+        f"and Valgrind {version_of('valgrind', '--version')}."
+    )
