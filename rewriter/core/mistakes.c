@@ -182,7 +182,10 @@ static void look_for_copy(struct copy_search *search, const struct node *node, u
 
 static bool leaves_no_terminator(const struct node *call, const struct node *place)
 {
-    const struct node *size = is_call_of(call, "*calloc*", 2)
+    /* Others, such as strndup and xmallocz, add the terminator themselves. */
+    if (!is_call_of(call, "*alloc", call->child_count - 1))
+        return false;
+    const struct node *size = is_call_of(call, "*calloc", 2)
                                   ? sole_factor(node_argument(call, 0))
                                   : &call->children[call->child_count - 1];
     struct copy_search search = {call, place, measured_string(size), false, false};

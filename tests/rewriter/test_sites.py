@@ -71,6 +71,7 @@ NOT_MISTAKES = [
     "p = calloc(strlen(s), 2); strcpy(p, s)",
     "p = malloc(strlen(s)); memcpy(p, s, strlen(s))",
     "p = malloc(strlen(s)); strcpy(p, s + 1)",
+    "p = strndup(s, strlen(s)); strcpy(p, s)",
     "p = malloc(strlen(s)); s++; strcpy(p, s)",
     "p = malloc(strlen(s - 1)); strcpy(p, s)",
     "k = strlen(s); k++; p = malloc(k); strcpy(p, s)",
