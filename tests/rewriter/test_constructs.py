@@ -125,7 +125,7 @@ OWN_ALLOCATOR = r"""
     """
 
 
-class CorrectPrograms(RewriterCase):
+class BothModes(RewriterCase):
     def check(self, text, *flags, others=(), compilers=("gcc", "clang")):
         """Returns the listed sites and the reasons given, each by line."""
         self.need(*compilers)
@@ -145,6 +145,8 @@ class CorrectPrograms(RewriterCase):
         notes = re.findall(r"a\.c:(\d+): note: (.*)", listing.stderr)
         return [(int(line), name) for line, name in sites], {int(n): text for n, text in notes}
 
+
+class CorrectPrograms(BothModes):
     def test_namesakes_and_function_pointers(self):
         sites, reasons = self.check(NAMESAKES, "-std=c89", *STRICT)
         self.assertEqual(sites, [(11, "malloc"), (20, "malloc"), (21, "malloc"), (22, "free")])
@@ -202,19 +204,6 @@ class CorrectPrograms(RewriterCase):
         text = '#include "memdebug.h"\nvoid *calloc(__SIZE_TYPE__, __SIZE_TYPE__);\nvoid *kept;\n'
         text += "int main(void) { kept = calloc(1, 1); return free(1); }\n"
         self.assertEqual(self.check(text, "-I.", "-fno-builtin"), ([(4, "calloc")], {}))
-
-    def test_a_project_with_its_own_malloc(self):
-        self.write("own.c", OWN_ALLOCATOR)
-        text = """
-            #include <stdlib.h>
-            extern size_t used;
-            int main(void) { size_t before = used; free(malloc(16)); return used != before + 16; }
-            """
-        sites, reasons = self.check(text, "-fno-builtin", others=["own.c"])
-        self.assertEqual(sites, [])
-        self.assertIn("defines its own malloc, in own.c", reasons[3])
-        warning = self.launch("gcc", "-Werror", "-c", "own.c").stderr
-        self.assertIn("own.c: it defines its own malloc", warning)
 
     def test_gcc_only_code_builds_and_is_listed(self):
         text = """
@@ -306,3 +295,20 @@ class CorrectPrograms(RewriterCase):
         chain = " else ".join(f"if (c == {n}) free(malloc({n}));" for n in range(600))
         text = f"#include <stdlib.h>\nint main(void) {{ int c = 5; {chain} return 0; }}\n"
         self.assertEqual(len(self.check(text, compilers=["gcc"])[0]), 1200)
+
+
+class OwnAllocator(BothModes):
+    """Apart from the others, since a request for validation draws a warning here."""
+
+    def test_a_project_with_its_own_malloc(self):
+        self.write("own.c", OWN_ALLOCATOR)
+        text = """
+            #include <stdlib.h>
+            extern size_t used;
+            int main(void) { size_t before = used; free(malloc(16)); return used != before + 16; }
+            """
+        sites, reasons = self.check(text, "-fno-builtin", others=["own.c"])
+        self.assertEqual(sites, [])
+        self.assertIn("defines its own malloc, in own.c", reasons[3])
+        warning = self.launch("gcc", "-Werror", "-c", "own.c").stderr
+        self.assertIn("own.c: it defines its own malloc", warning)
