@@ -35,7 +35,7 @@ function(memdebug_add_runtime)
     set(CMAKE_LIBRARY_OUTPUT_DIRECTORY_${config} "${lib_dir}")
   endforeach()
   add_subdirectory(runtime EXCLUDE_FROM_ALL)
-  add_dependencies(memdebug::memdebug memdebug_static memdebug_shared)
+  add_dependencies(memdebug::runtime memdebug_static memdebug_shared)
 endfunction()
 
 function(memdebug_configure_tools tree)
