@@ -96,6 +96,7 @@ class Suppressions(LeakCase):
             ("leak\nleek:a.c\n", "known:2: bad suppression: expected KIND:FILE:FUNCTION"),
             ("leak:a.c:12\n", "names a function, not a line"),
             ("leak\n".encode("utf-16"), "UTF-16"),
+            ("# old Mac\rleak\r", "carriage return"),
             ("leak:" + "x" * 9000, "too long"),
         )
         for content, words in cases:
