@@ -14,6 +14,7 @@ from devtools.commands import BUILD, Failure, build, is_configured
 from devtools.ctest import run_tests
 from devtools.demo import demo
 from devtools.lint import lint
+from devtools.options import write_options_table
 
 
 def build_everything() -> None:
@@ -57,10 +58,16 @@ def check_style(argv: list[str]) -> None:
     lint(arguments.paths, arguments.fix)
 
 
+def update_options(argv: list[str]) -> None:
+    argparse.ArgumentParser(prog="dev.py options").parse_args(argv)
+    write_options_table()
+
+
 COMMANDS: dict[str, tuple[Callable[[list[str]], int | None], str]] = {
     "demo": (show_demo, "build, then rewrite and run a sample that has a bug"),
     "test": (test, "build and run all tests; further arguments go to ctest"),
     "lint": (check_style, "run clang-format, clang-tidy, ruff and mypy: lint [--fix] [PATH...]"),
+    "options": (update_options, "rewrite the table of runtime options in the manual"),
     "bench": (partial(measure, "benchmark"), "measure time and memory beside other heap checkers"),
     "corpus": (partial(measure, "corpus_score"), "score memdebug and other tools on known bugs"),
 }

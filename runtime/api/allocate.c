@@ -52,7 +52,7 @@ static uintptr_t try_to_allocate(struct request request, bool *lacks_fence)
     if (!body) {
         request.fence = FENCE_OFF;
         request.alignment = max_size(request.alignment, BLOCK_ALIGNMENT);
-        body = fits_a_slab(request) ? slab_allocate(work.arena, request)
+        body = fits_a_slab(request) ? mdbg_slab_allocate(work.arena, &request)
                                     : mdbg_single_allocate(work.arena, request);
     }
     work_end(work);
@@ -106,7 +106,9 @@ void *mdbg_allocate(struct call call, struct request request)
         return mdbg_host_allocate(request);
     if (fault_strikes(&call, request.size))
         return mdbg_allocation_failed(&call, request.size);
-    return mdbg_allocate_begun(&call, request);
+    /* It may be only the site that took longer to find. */
+    void *block = request.alignment == 0 ? allocate_quickly(call.site, call.own, request.size, request.zeroed) : NULL;
+    return block ? block : mdbg_allocate_begun(&call, request);
 }
 
 void mdbg_adopt(const struct call *call, struct slot slot)

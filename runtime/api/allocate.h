@@ -2,9 +2,7 @@
 #ifndef MDBG_API_ALLOCATE_H
 #define MDBG_API_ALLOCATE_H
 
-#include "api/call.h"
-#include "api/wrappers.h"
-#include "heap/slabs.h"
+#include "api/quick.h"
 
 /* Of the request, the caller fills in the size, the alignment (0 or a power of two) and `zeroed`.
  */
@@ -21,21 +19,8 @@ void *mdbg_allocation_failed(const struct call *call, size_t size);
 
 ALWAYS_INLINE void *allocate(struct call call, size_t size, bool zeroed)
 {
-    if (may_take_fast_path() && LIKELY(size <= mdbg_layout.largest_in_slab)) {
-        busy_begin();
-        struct request request = {.size = size,
-                                  .alignment = BLOCK_ALIGNMENT,
-                                  .site = site_charged_for(call.place, call.line),
-                                  .own = call.own,
-                                  .zeroed = zeroed};
-        struct arena *arena = arena_lock();
-        uintptr_t body = slab_allocate(arena, request);
-        arena_unlock(arena);
-        busy_end(false);
-        if (LIKELY(body != 0))
-            return pointer_to(body);
-    }
-    return mdbg_allocate(SPELLED_OUT(call), (struct request){.size = size, .zeroed = zeroed});
+    void *block = allocate_quickly(quick_site(&call), call.own, size, zeroed);
+    return LIKELY(block) ? block : mdbg_allocate(SPELLED_OUT(call), (struct request){.size = size, .zeroed = zeroed});
 }
 
 /* A product that overflows becomes a size that no allocation can have. */

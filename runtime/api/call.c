@@ -8,7 +8,6 @@
 #include "heap/intern.h"
 
 atomic_uint mdbg_detours = DETOUR_START;
-THREAD_LOCAL bool mdbg_busy;
 
 /* Not inlined, so that other calls do not need the room for a stack trace. */
 NOINLINE static uint32_t labelled(const struct call *call)
@@ -42,9 +41,9 @@ bool mdbg_call_begin(struct call *call, bool allocates)
 {
     if (!mdbg_call_locate(call))
         return false;
-    if ((detours() & DETOUR_CHECKPOINT) && !mdbg_busy)
+    if ((detours() & DETOUR_CHECKPOINT) && !mdbg_thread.busy)
         mdbg_checkpoint_for_signal();
-    if ((detours() & DETOUR_VALIDATE) && !mdbg_busy)
+    if ((detours() & DETOUR_VALIDATE) && !mdbg_thread.busy)
         mdbg_validate_if_due(call, allocates);
     return true;
 }

@@ -1,6 +1,6 @@
 /* One call from the program into the runtime, and what every such call goes through.
  *
- * A call takes its fast path when no detour is switched on. Otherwise it starts with
+ * A call can take a fast path, in quick.h, when no detour is switched on. Otherwise it starts with
  * mdbg_call_begin, which does whatever the options ask for. */
 #ifndef MDBG_API_CALL_H
 #define MDBG_API_CALL_H
@@ -66,14 +66,10 @@ static inline void detour_switch(enum detour detour, bool on)
         mdbg_detours &= ~(unsigned)detour;
 }
 
-/* Set while this thread changes the runtime's state. A call that finds it set has come from a
- * signal handler, and keeps clear of whatever may be half changed. */
-extern HIDDEN THREAD_LOCAL bool mdbg_busy;
-
 ALWAYS_INLINE bool busy_begin(void)
 {
-    bool was_busy = mdbg_busy;
-    mdbg_busy = true;
+    bool was_busy = mdbg_thread.busy;
+    mdbg_thread.busy = true;
     atomic_signal_fence(memory_order_seq_cst);
     return was_busy;
 }
@@ -81,12 +77,7 @@ ALWAYS_INLINE bool busy_begin(void)
 ALWAYS_INLINE void busy_end(bool was_busy)
 {
     atomic_signal_fence(memory_order_seq_cst);
-    mdbg_busy = was_busy;
-}
-
-ALWAYS_INLINE bool may_take_fast_path(void)
-{
-    return LIKELY((detours() | mdbg_busy) == 0);
+    mdbg_thread.busy = was_busy;
 }
 
 /* An arena, locked by a thread that is marked as busy. */

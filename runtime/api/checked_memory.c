@@ -22,14 +22,27 @@ ALWAYS_INLINE void check_copy(const struct call *call, size_t room, const void *
 
 /* The commonest calls go straight on to libc when all is well, with no frame of their own. */
 
-ALWAYS_INLINE bool plainly_fits(const void *pointer, size_t length)
+/* The length must be no more than PTRDIFF_MAX, so that no sum wraps round. */
+ALWAYS_INLINE bool lies_in(struct range range, const void *pointer, size_t length)
 {
-    return LIKELY(length <= room_at((uintptr_t)pointer));
+    return (uintptr_t)pointer >= range.start && (uintptr_t)pointer + length <= range.end;
 }
 
-ALWAYS_INLINE bool plainly_writable(size_t room, const void *to, size_t length)
+ALWAYS_INLINE bool is_plain(size_t room, size_t length)
 {
-    return LIKELY(length <= room && !mdbg_pools_in_use) && plainly_fits(to, length);
+    return LIKELY(length <= room && length <= PTRDIFF_MAX && !mdbg_pools_in_use);
+}
+
+ALWAYS_INLINE bool fits(const void *pointer, size_t length)
+{
+    return LIKELY(lies_in(usable_around((uintptr_t)pointer), pointer, length));
+}
+
+/* A move is mostly within one block, which needs looking up once. */
+ALWAYS_INLINE bool move_fits(const void *to, const void *from, size_t length)
+{
+    struct range usable = usable_around((uintptr_t)to);
+    return LIKELY(lies_in(usable, to, length)) && ((usable.start != 0 && lies_in(usable, from, length)) || fits(from, length));
 }
 
 NOINLINE static void *copy_carefully(const char *file, int line, size_t room, void *to,
@@ -42,8 +55,7 @@ NOINLINE static void *copy_carefully(const char *file, int line, size_t room, vo
 void *memdebug_memcpy(const char *file, int line, size_t room, void *to, const void *from,
                       size_t length)
 {
-    if (plainly_writable(room, to, length) && plainly_fits(from, length) &&
-        !overlap(to, length, from, length))
+    if (is_plain(room, length) && fits(to, length) && fits(from, length) && !overlap(to, length, from, length))
         return memcpy(to, from, length);
     return copy_carefully(file, line, room, to, from, length);
 }
@@ -58,7 +70,7 @@ NOINLINE static void *move_carefully(const char *file, int line, size_t room, vo
 void *memdebug_memmove(const char *file, int line, size_t room, void *to, const void *from,
                        size_t length)
 {
-    if (plainly_writable(room, to, length) && plainly_fits(from, length))
+    if (is_plain(room, length) && move_fits(to, from, length))
         return memmove(to, from, length);
     return move_carefully(file, line, room, to, from, length);
 }
@@ -72,7 +84,7 @@ NOINLINE static void *set_carefully(const char *file, int line, size_t room, voi
 
 void *memdebug_memset(const char *file, int line, size_t room, void *to, int byte, size_t length)
 {
-    if (plainly_writable(room, to, length))
+    if (is_plain(room, length) && fits(to, length))
         return memset(to, byte, length);
     return set_carefully(file, line, room, to, byte, length);
 }
@@ -116,7 +128,7 @@ NOINLINE static int compare_carefully(const char *file, int line, const void *fi
 int memdebug_memcmp(const char *file, int line, const void *first, const void *second,
                     size_t length)
 {
-    if (!mdbg_pools_in_use && plainly_fits(first, length) && plainly_fits(second, length))
+    if (is_plain(SIZE_MAX, length) && fits(first, length) && fits(second, length))
         return memcmp(first, second, length);
     return compare_carefully(file, line, first, second, length);
 }

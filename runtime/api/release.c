@@ -13,13 +13,12 @@ ALWAYS_INLINE void fetch_ahead(struct spare_slot slot)
 {
     __builtin_prefetch(slot.block, 1);
     __builtin_prefetch(pointer_to(spare_start(slot)), 1);
-    __builtin_prefetch(pointer_to(spare_start(slot) + (spare_size(slot) / 2)), 1);
-    __builtin_prefetch(pointer_to(spare_start(slot) + spare_size(slot) - 1), 1);
+    __builtin_prefetch(pointer_to(spare_start(slot) + 64), 1);
 }
 
 /* Recycles the oldest small blocks until `most_bytes` are left. Stops at one whose damage has not
  * been reported, and returns its address; else 0. */
-static uintptr_t evict_slots(struct arena *arena, size_t most_bytes)
+ALWAYS_INLINE uintptr_t evict_slots_inline(struct arena *arena, size_t most_bytes)
 {
     enum {
         FETCHED_AHEAD = 12
@@ -29,7 +28,7 @@ static uintptr_t evict_slots(struct arena *arena, size_t most_bytes)
     uintptr_t damaged = 0;
     while (quarantine.bytes > most_bytes) {
         struct spare_slot oldest = quarantine_peek(&quarantine, 0);
-        struct range whole = {spare_start(oldest), spare_start(oldest) + spare_size(oldest)};
+        struct range whole = spare_range(oldest);
         fetch_ahead(quarantine_peek(&quarantine, FETCHED_AHEAD));
         if (UNLIKELY(!run_is(whole, pattern)) && !(oldest.block->status & BLOCK_REPORTED)) {
             damaged = whole.start;
@@ -41,6 +40,8 @@ static uintptr_t evict_slots(struct arena *arena, size_t most_bytes)
     arena->quarantines[QUARANTINE_SMALL] = quarantine;
     return damaged;
 }
+
+WITH_BEST_VECTORS(uintptr_t, evict_slots, (struct arena *arena, size_t most_bytes), (arena, most_bytes))
 
 /* Like evict_slots. */
 static uintptr_t evict_singles(struct arena *arena, int queue, bool all)
@@ -65,22 +66,17 @@ static void evict(const struct call *call, bool all)
             damaged = evict_singles(work.arena, queue, all);
         if (all)
             mdbg_caches_empty(work.arena);
-        work_end(work);
-        if (!damaged)
+        mdbg_arena_flush_tally_if_due(work.arena);
+ work_end(work);
+ if (!damaged)
             return;
         mdbg_raise_damage_at(call, damaged);
     }
 }
 
-void mdbg_evict_for(struct call call)
-{
-    mdbg_call_locate(&call);
-    evict(&call, false);
-}
-
 void mdbg_release_spare_memory(const struct call *call)
 {
-    if (mdbg_busy)
+    if (mdbg_thread.busy)
         return;
     evict(call, true);
     bool was_busy = heap_hold();
@@ -109,6 +105,14 @@ bool mdbg_vet_block(const struct call *call, uintptr_t address, struct slot *slo
     return true;
 }
 
+static void quarantine_slot(struct arena *arena, struct block *block, struct range whole)
+{
+    struct spare_slot slot = spare_slot(block, whole.start, length_of(whole));
+    fill_range(whole, byte_of(mdbg_layout.freed_pattern));
+    if (!quarantine_add(&arena->quarantines[QUARANTINE_SMALL], slot, length_of(whole)))
+        slab_recycle(arena, slot);
+}
+
 static bool retire(const struct call *call, struct slot slot)
 {
     struct work work = work_begin();
@@ -129,6 +133,10 @@ static bool retire(const struct call *call, struct slot slot)
 void mdbg_release_begun(const struct call *call, uintptr_t address)
 {
     struct slot slot;
+    struct plain_block plain;
+    /* It may be only the site that took longer to find. */
+    if (find_plain_block(address, &plain) && release_quickly(call->site, plain))
+        return;
     if (!mdbg_vet_block(call, address, &slot))
         return;
     if (detours() & DETOUR_OBSERVE)

@@ -19,15 +19,16 @@ void *mdbg_resize_begun(struct call *call, void *old, size_t size);
 
 ALWAYS_INLINE void *resize(struct call call, void *old, size_t size)
 {
-    struct extent extent = {0};
-    if (!may_take_fast_path() || size - 1 >= LARGEST_ALWAYS_MOVED ||
-        (old && !plain_block_at((uintptr_t)old, &extent)))
+    struct plain_block plain = {0};
+    if (!old)
+        return allocate(call, size, false);
+    uint32_t site = find_plain_block((uintptr_t)old, &plain) ? quick_site(&call) : 0;
+    void *moved = allocate_quickly(site, call.own, size, false);
+    if (!moved)
         return mdbg_resize(SPELLED_OUT(call), old, size);
-    void *moved = allocate(call, size, false);
-    if (moved && old) {
-        memcpy(moved, old, min_size(size, extent.body.end - extent.body.start));
-        release(call, old);
-    }
+    memcpy(moved, old, min_size(size, length_of(plain.extent.body)));
+    if (!release_quickly(site, plain))
+        mdbg_release(SPELLED_OUT(call), old);
     return moved;
 }
 

@@ -23,11 +23,7 @@ static void configure_heap(void)
 {
     const struct options *options = &mdbg_options;
     mdbg_heap_lock();
-    mdbg_layout_set_guards(max_size(options->guard, options->low_guard),
-                           max_size(options->guard, options->high_guard));
-    mdbg_layout.quarantine_bytes = options->quarantine;
-    mdbg_layout.quarantine_slack = min_size(options->quarantine / 32, 4 * KIB);
-    mdbg_layout.fills_new_blocks = options->init;
+mdbg_layout_set(max_size(options->guard, options->low_guard), max_size(options->guard, options->high_guard), options->quarantine, options->init);
     mdbg_heap_unlock();
 }
 

@@ -5,17 +5,15 @@
 
 #include <memdebug/calls.h>
 
-THREAD_LOCAL struct open_wrappers mdbg_open_wrappers;
-
 static uint32_t *open_caller(uint32_t outwards)
 {
-    return &mdbg_open_wrappers
-                .callers[(mdbg_open_wrappers.depth - 1 - outwards) % MOST_OPEN_WRAPPERS];
+    return &mdbg_thread.wrappers
+                .callers[(mdbg_thread.wrappers.depth - 1 - outwards) % MOST_OPEN_WRAPPERS];
 }
 
 static uint32_t open_count(void)
 {
-    return (uint32_t)min_size(mdbg_open_wrappers.depth, MOST_OPEN_WRAPPERS);
+    return (uint32_t)min_size(mdbg_thread.wrappers.depth, MOST_OPEN_WRAPPERS);
 }
 
 /* The names must match, since a wrapper's arguments and callbacks also run while it is open. */
@@ -51,16 +49,16 @@ void memdebug_enter(const char *file, int line)
     if (!is_tracking())
         return;
     uint32_t site = quiet_site_of(file, line);
-    mdbg_open_wrappers.depth++;
+    mdbg_thread.wrappers.depth++;
     *open_caller(0) = site;
 }
 
 void memdebug_leave(const char *file, int line)
 {
-    uint32_t site = mdbg_open_wrappers.depth > 0 ? quiet_site_of(file, line) : 0;
+    uint32_t site = mdbg_thread.wrappers.depth > 0 ? quiet_site_of(file, line) : 0;
     for (uint32_t outwards = 0; outwards < open_count(); outwards++) {
         if (*open_caller(outwards) == site) {
-            mdbg_open_wrappers.depth -= outwards + 1;
+            mdbg_thread.wrappers.depth -= outwards + 1;
             return;
         }
     }

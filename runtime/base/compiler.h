@@ -62,6 +62,8 @@ struct range {
     uintptr_t end;
 };
 
+#define ALL_ADDRESSES ((struct range){0, UINTPTR_MAX})
+
 /* Cut short at the end of the address space. */
 static inline struct range range_from(uintptr_t start, size_t length)
 {

@@ -21,6 +21,6 @@ typedef bool interval_test(struct interval *interval, void *context);
 struct interval *mdbg_intervals_find(struct interval *root, struct range range,
                                      interval_test *accepts, void *context);
 
-#define ALL_ADDRESSES ((struct range){0, UINTPTR_MAX})
+
 
 #endif

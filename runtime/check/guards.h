@@ -5,15 +5,9 @@
 #include "check/finding.h"
 #include "heap/layout.h"
 
-/* For a slab's block, whose guards are at least one vector long. */
-ALWAYS_INLINE bool slab_guards_intact(struct extent extent, vector pattern)
+ALWAYS_INLINE bool narrow_guards_intact(struct extent extent, vector pattern)
 {
-    struct range low = low_guard_of(extent);
-    struct range high = high_guard_of(extent);
-    if (LIKELY(has_narrow_guards(extent)))
-        return vector_is_zero((vector_at(low.start) ^ pattern) |
-                              differences_at_ends(high, 0, pattern));
-    return mdbg_all_bytes_are(low, GUARD_BYTE) && mdbg_all_bytes_are(high, GUARD_BYTE);
+    return vector_is_zero((vector_at(extent.whole.start) ^ pattern) | differences_at_ends(high_guard_of(extent), pattern));
 }
 
 typedef bool byte_test(struct range range, unsigned char byte);

@@ -6,24 +6,31 @@
 #include "heap/page_map.h"
 #include "os/signals.h"
 
-/* How many bytes may be used from an address on: SIZE_MAX if it is not in a block's slot. */
-ALWAYS_INLINE size_t room_at(uintptr_t address)
+/* The addresses that may be used if this one may: the body of the live block in its slot, nothing if
+ * the block is freed, and all of them if it is in no block's slot. */
+ALWAYS_INLINE struct range usable_around(uintptr_t address)
 {
     const struct span *span = span_at(address);
     if (!span)
-        return SIZE_MAX;
+        return ALL_ADDRESSES;
     size_t index = slot_index_at(span, address);
     if (UNLIKELY(index >= span->used_slots))
-        return SIZE_MAX;
+        return ALL_ADDRESSES;
     const struct block *block = &span->blocks[index];
-    struct range body =
-        UNLIKELY(span->kind == SPAN_SINGLE)
-            ? span->single.extent.body
-            : slab_extent(block, span->range.start + (index * span->slot_size), span->slot_size)
-                  .body;
-    if (LIKELY(block_state(block) == BLOCK_LIVE && range_holds(body, address)))
-        return body.end - address;
-    return block_state(block) == BLOCK_UNUSED ? SIZE_MAX : 0;
+    if (UNLIKELY(block_state(block) != BLOCK_LIVE))
+        return block_state(block) == BLOCK_UNUSED ? ALL_ADDRESSES : (struct range){0, 0};
+    if (UNLIKELY(span->kind == SPAN_SINGLE))
+        return span->single.extent.body;
+    return slab_extent(block, span->range.start + (index * span->slot_size), span->slot_size).body;
+}
+
+/* How many bytes may be used from an address on: SIZE_MAX if it is not in a block's slot. */
+ALWAYS_INLINE size_t room_at(uintptr_t address)
+{
+    struct range usable = usable_around(address);
+    if (usable.end == UINTPTR_MAX)
+        return SIZE_MAX;
+    return range_holds(usable, address) ? usable.end - address : 0;
 }
 
 /* Explains an access that does not lie within a live block's body. */

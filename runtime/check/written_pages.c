@@ -14,10 +14,7 @@ enum {
     WORK_TO_FAULT = 1500
 };
 
-/* Checking may cost this many times the faults and listings since the last cooling. */
-enum {
-    PATIENCE = 2
-};
+
 
 /* Writes by devices and other processes cause no fault here. A full scan looks for them whenever
  * other work has added up to this many times its cost. */
@@ -91,7 +88,7 @@ static bool scan_while_tracking(struct scan *scan, bool just_started)
 {
     /* Read before listing: a write during the listing then shows at the next call. */
     uint64_t faults = mdbg_fault_count();
-    bool cooling = just_started || tracker.checking_work > PATIENCE * tracker.warming_work;
+    bool cooling = just_started || tracker.checking_work > tracker.warming_work;
     if (cooling)
         tracker.warming_work = 0;
     if ((cooling || faults != tracker.faults) && !list_hot_pages(cooling))

@@ -20,8 +20,7 @@ enum {
     CALM_TURNS_TO_OPEN = 200
 };
 
-THREAD_LOCAL struct arena *mdbg_rented_arena;
-static THREAD_LOCAL struct arena *borrowed_arena;
+THREAD_LOCAL struct thread mdbg_thread;
 
 static struct {
     struct lock lock;
@@ -82,14 +81,14 @@ static struct arena *arena_to_borrow(void)
 static void choose_arena(void)
 {
     lock_take(&arenas.lock);
-    if (!borrowed_arena) {
+    if (!mdbg_thread.borrowed_arena) {
         mdbg_thread_sign();
-        mdbg_rented_arena = arena_to_rent();
+        mdbg_thread.rented_arena = arena_to_rent();
     }
-    if (mdbg_rented_arena)
-        mdbg_rented_arena->tenant = mdbg_thread_id();
+    if (mdbg_thread.rented_arena)
+        mdbg_thread.rented_arena->tenant = mdbg_thread_id();
     else
-        borrowed_arena = arena_to_borrow();
+        mdbg_thread.borrowed_arena = arena_to_borrow();
     lock_release(&arenas.lock);
 }
 
@@ -98,7 +97,7 @@ static void shut_out_tenants(struct arena *const *list, unsigned count)
 {
     bool any_was_open = false;
     for (unsigned i = 0; i < count; i++) {
-        if (list[i] == mdbg_rented_arena)
+        if (list[i] == mdbg_thread.rented_arena)
             continue;
         any_was_open |= list[i]->open_to_tenant;
         atomic_store_explicit(&list[i]->open_to_tenant, false, memory_order_relaxed);
@@ -109,22 +108,22 @@ static void shut_out_tenants(struct arena *const *list, unsigned count)
     /* After this, a tenant either has been seen to go in, or will see that its arena is closed. */
     mdbg_barrier_in_all_threads();
     for (unsigned i = 0; i < count; i++) {
-        while (list[i] != mdbg_rented_arena && list[i]->tenant_inside)
+        while (list[i] != mdbg_thread.rented_arena && list[i]->tenant_inside)
             mdbg_sleep_microseconds(1);
     }
 }
 
 struct arena *mdbg_arena_lock_slowly(void)
 {
-    struct arena *arena = mdbg_rented_arena ? mdbg_rented_arena : borrowed_arena;
+    struct arena *arena = mdbg_thread.rented_arena ? mdbg_thread.rented_arena : mdbg_thread.borrowed_arena;
     if (!arena || !lock_try(&arena->lock)) {
         /* A busy arena is in another thread's use, unless the whole heap is being held still. */
-        if (!arena || (arena == borrowed_arena && atomic_load(&arenas.lock.holder) == 0))
+        if (!arena || (arena == mdbg_thread.borrowed_arena && atomic_load(&arenas.lock.holder) == 0))
             choose_arena();
-        arena = mdbg_rented_arena ? mdbg_rented_arena : borrowed_arena;
+        arena = mdbg_thread.rented_arena ? mdbg_thread.rented_arena : mdbg_thread.borrowed_arena;
         lock_take(&arena->lock);
     }
-    if (arena != mdbg_rented_arena)
+    if (arena != mdbg_thread.rented_arena)
         shut_out_tenants(&arena, 1);
     else if (++arena->calm_turns >= CALM_TURNS_TO_OPEN)
         arena->open_to_tenant = true;
@@ -158,8 +157,8 @@ void mdbg_heap_unlock_in_child(void)
 {
     for (unsigned i = 0; i < arenas.count; i++) {
         lock_reset(&arenas.all[i]->lock);
-        arenas.all[i]->tenant = arenas.all[i] == mdbg_rented_arena ? mdbg_thread_id() : 0;
-        if (arenas.all[i] != mdbg_rented_arena)
+        arenas.all[i]->tenant = arenas.all[i] == mdbg_thread.rented_arena ? mdbg_thread_id() : 0;
+        if (arenas.all[i] != mdbg_thread.rented_arena)
             arenas.all[i]->tenant_inside = false;
     }
     arenas.process = arenas.process != 0 ? mdbg_process_id() : 0;
@@ -172,7 +171,7 @@ static int64_t larger(int64_t a, int64_t b)
     return a > b ? a : b;
 }
 
-void mdbg_arena_flush_tally(struct arena *arena)
+static void flush_tally(struct arena *arena)
 {
     struct tally *total = &totals.tally;
     const struct tally *change = &arena->tally;
@@ -187,6 +186,12 @@ void mdbg_arena_flush_tally(struct arena *arena)
     arena->tally = (struct tally){0};
 }
 
+void mdbg_arena_flush_tally_if_due(struct arena *arena)
+{
+    if (arena->tally.frees >= NUMBER_BATCH)
+        flush_tally(arena);
+}
+
 void mdbg_arena_renew_numbers(struct arena *arena, bool own)
 {
     lock_take(&totals.lock);
@@ -194,14 +199,14 @@ void mdbg_arena_renew_numbers(struct arena *arena, bool own)
     totals.last_number[own] += first < NUMBERED_SINGLY ? 1 : NUMBER_BATCH;
     arena->numbers[own] = (struct range){first, totals.last_number[own] + 1};
     lock_release(&totals.lock);
-    mdbg_arena_flush_tally(arena);
+    flush_tally(arena);
 }
 
 struct tally mdbg_heap_totals(void)
 {
     for (unsigned i = 0; i < arenas.count; i++)
-        mdbg_arena_flush_tally(arenas.all[i]);
-    mdbg_arena_flush_tally(arenas.spare);
+        flush_tally(arenas.all[i]);
+    flush_tally(arenas.spare);
     return totals.tally;
 }
 

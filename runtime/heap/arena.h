@@ -9,6 +9,7 @@
 #include "heap/quarantine.h"
 #include "heap/size_class.h"
 #include "os/lock.h"
+#include "heap/thread.h"
 
 enum {
     CACHE_CAPACITY = 64
@@ -51,23 +52,28 @@ struct arena {
     struct span *slabs_with_room[CLASS_COUNT];
 };
 
-/* The arena of which this thread is the tenant, if any. */
-extern HIDDEN THREAD_LOCAL struct arena *mdbg_rented_arena;
+ALWAYS_INLINE void arena_leave_as_tenant(struct arena *arena)
+{
+    atomic_store_explicit(&arena->tenant_inside, false, memory_order_release);
+}
+
+ALWAYS_INLINE bool arena_enter_as_tenant(struct arena *arena)
+{
+    atomic_store_explicit(&arena->tenant_inside, true, memory_order_relaxed);
+    atomic_signal_fence(memory_order_seq_cst);
+    if (LIKELY(atomic_load_explicit(&arena->open_to_tenant, memory_order_acquire)))
+        return true;
+    arena_leave_as_tenant(arena);
+    return false;
+}
 
 struct arena *mdbg_arena_lock_slowly(void);
 
 /* Locks an arena for this thread. */
-ALWAYS_INLINE struct arena *arena_lock(void)
+static inline struct arena *arena_lock(void)
 {
-    struct arena *arena = mdbg_rented_arena;
-    if (LIKELY(arena)) {
-        atomic_store_explicit(&arena->tenant_inside, true, memory_order_relaxed);
-        atomic_signal_fence(memory_order_seq_cst);
-        if (LIKELY(atomic_load_explicit(&arena->open_to_tenant, memory_order_acquire)))
-            return arena;
-        atomic_store_explicit(&arena->tenant_inside, false, memory_order_release);
-    }
-    return mdbg_arena_lock_slowly();
+    struct arena *arena = mdbg_thread.rented_arena;
+    return arena && arena_enter_as_tenant(arena) ? arena : mdbg_arena_lock_slowly();
 }
 
 /* For a signal handler that allocates while its thread was already doing so. */
@@ -75,10 +81,10 @@ struct arena *mdbg_arena_lock_spare(void);
 
 ALWAYS_INLINE void arena_unlock(struct arena *arena)
 {
-    if (LIKELY(arena == mdbg_rented_arena &&
+    if (LIKELY(arena == mdbg_thread.rented_arena &&
                atomic_load_explicit(&arena->tenant_inside, memory_order_relaxed)))
-        atomic_store_explicit(&arena->tenant_inside, false, memory_order_release);
-    else
+        arena_leave_as_tenant(arena);
+ else
         lock_release(&arena->lock);
 }
 
@@ -96,39 +102,49 @@ struct tally mdbg_heap_totals(void);
 uint64_t mdbg_heap_watermark(bool own);
 
 void mdbg_arena_renew_numbers(struct arena *arena, bool own);
-void mdbg_arena_flush_tally(struct arena *arena);
+/* Keeps the peaks close to the truth when a thread frees much and allocates little. */
+void mdbg_arena_flush_tally_if_due(struct arena *arena);
+
+ALWAYS_INLINE bool arena_has_number(const struct arena *arena, bool own)
+{
+    return arena->numbers[own].start != arena->numbers[own].end;
+}
 
 /* The number that the arena's next block will get. */
 static inline uint64_t arena_next_number(struct arena *arena, bool own)
 {
-    if (UNLIKELY(arena->numbers[own].start == arena->numbers[own].end))
+    if (!arena_has_number(arena, own))
         mdbg_arena_renew_numbers(arena, own);
     return arena->numbers[own].start;
 }
 
-/* Counts and numbers a new block, and returns its `origin`. */
-static inline uint64_t arena_count_allocation(struct arena *arena, uint32_t site, bool own,
-                                              size_t size)
+/* Counts and numbers a new block, and returns its `origin`. The arena must have a number in hand. */
+ALWAYS_INLINE uint64_t arena_take_number(struct arena *arena, uint32_t site, bool own, size_t size)
 {
     struct tally *tally = &arena->tally;
-    uint64_t number = arena_next_number(arena, own);
-    arena->numbers[own].start++;
     if (own) {
         int64_t blocks = ++tally->allocations - tally->frees;
         tally->bytes += (int64_t)size;
-        tally->peak_blocks = blocks > tally->peak_blocks ? blocks : tally->peak_blocks;
-        tally->peak_bytes = tally->bytes > tally->peak_bytes ? tally->bytes : tally->peak_bytes;
+        if (UNLIKELY(blocks > tally->peak_blocks))
+            tally->peak_blocks = blocks;
+        if (UNLIKELY(tally->bytes > tally->peak_bytes))
+            tally->peak_bytes = tally->bytes;
     }
-    return number << SITE_BITS | site;
+    return (uint64_t)arena->numbers[own].start++ << SITE_BITS | site;
 }
 
-static inline void arena_count_free(struct arena *arena, uint32_t status, size_t size)
+static inline uint64_t arena_count_allocation(struct arena *arena, uint32_t site, bool own, size_t size)
 {
-    if (!(status & BLOCK_OWN))
-        return;
-    arena->tally.bytes -= (int64_t)size;
-    if (UNLIKELY(++arena->tally.frees == 1024))
-        mdbg_arena_flush_tally(arena);
+    arena_next_number(arena, own);
+    return arena_take_number(arena, site, own, size);
+}
+
+ALWAYS_INLINE void arena_count_free(struct arena *arena, uint32_t status, size_t size)
+{
+    if (status & BLOCK_OWN) {
+        arena->tally.bytes -= (int64_t)size;
+        arena->tally.frees++;
+    }
 }
 
 #endif

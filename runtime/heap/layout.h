@@ -12,16 +12,16 @@ struct layout {
     vector freed_pattern;
     size_t low_guard; /* a multiple of the block alignment */
     size_t high_guard;
-    size_t largest_in_slab; /* the largest size that fits a slot */
+    size_t largest_quick; /* the largest size that the fast path may take; 0 if it may take none */
     size_t quarantine_bytes;
-    size_t quarantine_slack; /* how much more it may hold for a while */
+    size_t quarantine_limit; /* a little more, at which a batch is let out */
     bool fills_whole_blocks; /* however large */
     bool fills_new_blocks;
 };
 
 extern HIDDEN struct layout mdbg_layout;
 
-void mdbg_layout_set_guards(size_t low, size_t high);
+void mdbg_layout_set(size_t low_guard, size_t high_guard, size_t quarantine_bytes, bool fills_new_blocks);
 
 /* Also refills the blocks in quarantine. */
 void mdbg_layout_set_fills(unsigned char new_byte, unsigned char freed_byte);
@@ -36,6 +36,13 @@ static inline bool has_narrow_guards(struct extent extent)
 {
     return length_of(low_guard_of(extent)) == VECTOR_BYTES &&
            length_of(high_guard_of(extent)) <= (size_t)2 * VECTOR_BYTES;
+}
+
+ALWAYS_INLINE void fill_narrow_guards(struct extent extent)
+{
+    vector pattern = mdbg_layout.guard_pattern;
+    vector_store(extent.whole.start, pattern);
+    fill_at_ends(high_guard_of(extent), pattern);
 }
 
 /* What a caller asks of the heap. */

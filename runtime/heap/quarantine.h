@@ -25,6 +25,11 @@ static inline size_t spare_size(struct spare_slot slot)
     return (uint16_t)slot.start_and_size;
 }
 
+static inline struct range spare_range(struct spare_slot slot)
+{
+    return (struct range){spare_start(slot), spare_start(slot) + spare_size(slot)};
+}
+
 struct quarantine {
     struct spare_slot *ring;
     size_t capacity; /* a power of two */
@@ -40,14 +45,22 @@ static inline size_t quarantine_count(const struct quarantine *quarantine)
     return quarantine->end - quarantine->oldest;
 }
 
-static inline bool quarantine_add(struct quarantine *quarantine, struct spare_slot slot,
-                                  size_t bytes)
+ALWAYS_INLINE bool quarantine_is_full(const struct quarantine *quarantine)
 {
-    if (UNLIKELY(quarantine_count(quarantine) == quarantine->capacity) &&
-        !mdbg_quarantine_grow(quarantine))
-        return false;
-    quarantine->ring[quarantine->end++ & (quarantine->capacity - 1)] = slot;
+    return quarantine_count(quarantine) == quarantine->capacity;
+}
+
+ALWAYS_INLINE void quarantine_append(struct quarantine *quarantine, struct spare_slot slot, size_t bytes)
+{
     quarantine->bytes += bytes;
+    quarantine->ring[quarantine->end++ & (quarantine->capacity - 1)] = slot;
+}
+
+static inline bool quarantine_add(struct quarantine *quarantine, struct spare_slot slot, size_t bytes)
+{
+    if (quarantine_is_full(quarantine) && !mdbg_quarantine_grow(quarantine))
+        return false;
+    quarantine_append(quarantine, slot, bytes);
     return true;
 }
 

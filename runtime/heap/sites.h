@@ -76,18 +76,22 @@ static inline size_t site_hash(const void *pointer, int line)
     return ((uintptr_t)pointer + ((uint64_t)line << 20)) * 0x9e3779b97f4a7c15ULL >> 40;
 }
 
-/* `pointer` is a file name, or a return address if the line is LINE_OF_RETURN_ADDRESS. */
-static inline uint32_t site_of(const void *pointer, int line)
+/* `pointer` is a file name, or a return address if the line is LINE_OF_RETURN_ADDRESS. Gives 0 if it
+ * would take a search. */
+ALWAYS_INLINE uint32_t known_site_of(const void *pointer, int line)
 {
     const struct site_index *index = atomic_load_explicit(&mdbg_site_index, memory_order_acquire);
     struct site_entry *entry = &index->entries[site_hash(pointer, line) & index->mask];
-    if (LIKELY(atomic_load_explicit(&entry->pointer, memory_order_acquire) == pointer &&
-               entry->line == line)) {
-        uint32_t id = atomic_load_explicit(&entry->id, memory_order_relaxed);
-        if (LIKELY(!(id & SITE_NEEDS_COMPARING)))
-            return id;
-    }
-    return mdbg_site_search(pointer, line);
+    if (UNLIKELY(atomic_load_explicit(&entry->pointer, memory_order_acquire) != pointer || entry->line != line))
+        return 0;
+    uint32_t id = atomic_load_explicit(&entry->id, memory_order_relaxed);
+    return LIKELY(!(id & SITE_NEEDS_COMPARING)) ? id : 0;
+}
+
+static inline uint32_t site_of(const void *pointer, int line)
+{
+    uint32_t id = known_site_of(pointer, line);
+    return id != 0 ? id : mdbg_site_search(pointer, line);
 }
 
 #endif

@@ -6,7 +6,6 @@
 #include "heap/arena.h"
 #include "heap/layout.h"
 
-bool mdbg_cache_refill(struct arena *arena, unsigned size_class);
 void mdbg_cache_make_room(struct arena *arena, unsigned size_class);
 void mdbg_caches_empty(struct arena *arena);
 
@@ -19,34 +18,12 @@ static inline size_t slab_bytes_for(size_t size, size_t alignment)
 }
 
 /* Returns the body's address, or 0. */
-ALWAYS_INLINE uintptr_t slab_allocate(struct arena *arena, struct request request)
+uintptr_t mdbg_slab_allocate(struct arena *arena, const struct request *request);
+
+ALWAYS_INLINE void record_new_block(struct block *block, struct extent extent, bool own, uint64_t origin)
 {
-    unsigned size_class =
-        size_class_for(slab_bytes_for(request.size + request.headroom, request.alignment));
-    struct slot_cache *cache = &arena->caches[size_class];
-    if (UNLIKELY(cache->count == 0) && !mdbg_cache_refill(arena, size_class))
-        return 0;
-    struct spare_slot slot = cache->slots[--cache->count];
-    struct range whole = {spare_start(slot), spare_start(slot) + spare_size(slot)};
-    uintptr_t body = round_up(whole.start + mdbg_layout.low_guard, request.alignment);
-    uint64_t origin = arena_count_allocation(arena, request.site, request.own, request.size);
-    *slot.block = (struct block){.size = (uint16_t)request.size,
-                                 .lead = (uint16_t)(body - whole.start),
-                                 .status = BLOCK_LIVE | (request.own ? BLOCK_OWN : 0),
-                                 .origin = origin};
-    if (request.zeroed)
-        fill_run(whole, vector_of(0));
-    else if (LIKELY(mdbg_layout.fills_new_blocks))
-        fill_run(whole, mdbg_layout.new_pattern);
-    struct extent extent = {whole, {body, body + request.size}};
-    if (LIKELY(has_narrow_guards(extent))) {
-        vector_store(whole.start, mdbg_layout.guard_pattern);
-        fill_at_ends(high_guard_of(extent), 0, mdbg_layout.guard_pattern);
-    } else {
-        fill_range(low_guard_of(extent), GUARD_BYTE);
-        fill_range(high_guard_of(extent), GUARD_BYTE);
-    }
-    return body;
+    *block = (struct block){.size = (uint16_t)length_of(extent.body), .lead = (uint16_t)length_of(low_guard_of(extent)),
+                            .status = BLOCK_LIVE | (own ? BLOCK_OWN : 0), .origin = origin};
 }
 
 /* Makes a slot that has left quarantine available again. */

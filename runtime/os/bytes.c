@@ -14,44 +14,16 @@ bool mdbg_all_bytes_are_portable(struct range range, unsigned char byte)
     return differences == 0;
 }
 
-enum {
-    STRIDE = 64
-};
-
-/* The compiler splits this into as many vectors as the target needs. */
-typedef uint64_t stride __attribute__((vector_size(STRIDE / 2), aligned(1), may_alias));
-
-ALWAYS_INLINE bool long_run_is(struct range range, unsigned char byte)
+ALWAYS_INLINE bool long_run_is_inline(struct range range, unsigned char byte)
 {
-    uint64_t word = byte * (UINT64_MAX / 255);
-    stride pattern = {word, word, word, word};
-    const stride *last = pointer_to(range.end - STRIDE);
-    stride even = last[0] ^ pattern;
-    stride odd = last[1] ^ pattern;
-    for (const stride *at = pointer_to(range.start); at < last; at += 2) {
-        even |= at[0] ^ pattern;
-        odd |= at[1] ^ pattern;
-    }
-    even |= odd;
-    return (even[0] | even[1] | even[2] | even[3]) == 0;
+    return run_is(range, vector_of(byte));
 }
 
-#ifdef __x86_64__
-__attribute__((target("avx2"))) static bool long_run_is_with_avx2(struct range range,
-                                                                  unsigned char byte)
-{
-    return long_run_is(range, byte);
-}
-#endif
+WITH_BEST_VECTORS(bool, long_run_is, (struct range range, unsigned char byte), (range, byte))
 
 bool mdbg_all_bytes_are(struct range range, unsigned char byte)
 {
-    if (range.end - range.start < STRIDE)
+    if (length_of(range) < sizeof(wide_vector))
         return mdbg_all_bytes_are_portable(range, byte);
-#ifdef __x86_64__
-    /* False until the compiler's own constructor has run, which is harmless. */
-    if (__builtin_cpu_supports("avx2"))
-        return long_run_is_with_avx2(range, byte);
-#endif
     return long_run_is(range, byte);
 }

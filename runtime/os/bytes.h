@@ -52,54 +52,75 @@ bool mdbg_all_bytes_are(struct range range, unsigned char byte);
 bool mdbg_all_bytes_are_portable(struct range range, unsigned char byte);
 
 /* A pair of overlapping vectors, one from each end of a range. */
-ALWAYS_INLINE vector differences_at_ends(struct range range, size_t inset, vector pattern)
+ALWAYS_INLINE vector differences_at_ends(struct range range, vector pattern)
 {
-    return (vector_at(range.start + inset) ^ pattern) |
-           (vector_at(range.end - VECTOR_BYTES - inset) ^ pattern);
+    return (vector_at(range.start) ^ pattern) |
+           (vector_at(range.end - VECTOR_BYTES) ^ pattern);
 }
 
-ALWAYS_INLINE void fill_at_ends(struct range range, size_t inset, vector pattern)
+/* For a range of at least one vector. */
+ALWAYS_INLINE vector differences_in(struct range range, vector pattern)
 {
-    vector_store(range.start + inset, pattern);
-    vector_store(range.end - VECTOR_BYTES - inset, pattern);
+    vector differences = vector_at(range.end - VECTOR_BYTES) ^ pattern;
+    for (; range.start + VECTOR_BYTES < range.end; range.start += VECTOR_BYTES)
+        differences |= vector_at(range.start) ^ pattern;
+    return differences;
 }
 
-/* A run is at least one step long. A step from each end covers a spread of lengths with no branch,
- * which matters because block sizes follow no pattern. */
-enum {
-    RUN_STEP = 3 * VECTOR_BYTES,
-    LONGEST_INLINE_RUN = 8 * RUN_STEP
-};
-
-ALWAYS_INLINE bool run_is(struct range range, vector pattern)
+ALWAYS_INLINE void fill_at_ends(struct range range, vector pattern)
 {
-    vector differences = vector_of(0);
-    size_t inset = 0;
-    if (UNLIKELY(length_of(range) > LONGEST_INLINE_RUN))
-        return mdbg_all_bytes_are(range, (unsigned char)pattern[0]);
+    vector_store(range.start, pattern);
+    vector_store(range.end - VECTOR_BYTES, pattern);
+}
+
+/* A short run is from one step long to the longest. A step from each end covers a spread of lengths
+ * with no branch, which matters because block sizes follow no pattern. */
+enum { RUN_STEP = 3 * VECTOR_BYTES, LONGEST_SHORT_RUN = KIB };
+
+ALWAYS_INLINE void fill_step(uintptr_t at, vector pattern)
+{
+    vector_store(at, pattern);
+    vector_store(at + 16, pattern);
+    vector_store(at + 32, pattern);
+}
+
+ALWAYS_INLINE void fill_short_run(struct range range, vector pattern)
+{
+    uintptr_t last = range.end - RUN_STEP;
+    fill_step(last, pattern);
     do {
-        differences |= differences_at_ends(range, inset, pattern) |
-                       differences_at_ends(range, inset + 16, pattern) |
-                       differences_at_ends(range, inset + 32, pattern);
-        inset += RUN_STEP;
-    } while (2 * inset < length_of(range));
-    return vector_is_zero(differences);
+        fill_step(range.start, pattern);
+        range.start += RUN_STEP;
+    } while (range.start < last);
 }
 
-ALWAYS_INLINE void fill_run(struct range range, vector pattern)
+/* Twice as wide as a vector. Code that uses it is compiled twice on x86-64: see WITH_BEST_VECTORS. */
+typedef uint64_t wide_vector __attribute__((vector_size(2 * VECTOR_BYTES), aligned(1), may_alias));
+
+/* For a run of at least one wide vector. */
+ALWAYS_INLINE bool run_is(struct range range, vector narrow)
 {
-    size_t inset = 0;
-    if (UNLIKELY(length_of(range) > LONGEST_INLINE_RUN)) {
-        memset(pointer_to(range.start), (unsigned char)pattern[0], length_of(range));
-        return;
-    }
+    const wide_vector pattern = {narrow[0], narrow[0], narrow[0], narrow[0]};
+    const size_t width = sizeof pattern;
+    uintptr_t last = range.end - width;
+    wide_vector differences = *(const wide_vector *)pointer_to(last) ^ pattern;
     do {
-        fill_at_ends(range, inset, pattern);
-        fill_at_ends(range, inset + 16, pattern);
-        fill_at_ends(range, inset + 32, pattern);
-        inset += RUN_STEP;
-    } while (2 * inset < length_of(range));
+        differences |= (*(const wide_vector *)pointer_to(range.start) ^ pattern) |
+                       (*(const wide_vector *)pointer_to(min_size(range.start + width, last)) ^ pattern) |
+                       (*(const wide_vector *)pointer_to(min_size(range.start + (2 * width), last)) ^ pattern);
+        range.start += 3 * width;
+    } while (range.start < last);
+    return vector_is_zero((vector){differences[0], differences[1]} | (vector){differences[2], differences[3]});
 }
+
+/* Defines NAME to run NAME_inline, with AVX2 where the processor has it. musl has no ifunc. */
+#ifdef __x86_64__
+#define WITH_BEST_VECTORS(type, name, parameters, arguments) \
+    __attribute__((target("avx2"))) static type name##_with_avx2 parameters { return name##_inline arguments; } \
+    static type name parameters { return __builtin_cpu_supports("avx2") ? name##_with_avx2 arguments : name##_inline arguments; }
+#else
+#define WITH_BEST_VECTORS(type, name, parameters, arguments) static type name parameters { return name##_inline arguments; }
+#endif
 
 static inline void fill_range(struct range range, unsigned char byte)
 {

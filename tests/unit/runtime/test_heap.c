@@ -3,6 +3,9 @@
 #include "check/pointers.h"
 #include "heap/size_class.h"
 #include "heap/spans.h"
+#include "check/scan.h"
+#include "api/quick.h"
+#include "base/options.h"
 
 #include <memdebug/memdebug.h>
 
@@ -42,12 +45,17 @@ TEST(every_guard_byte_is_checked)
         char *block = memdebug_malloc("a.c", 1, size);
         struct slot slot = {0};
         struct finding finding;
+ struct plain_block plain;
         assert_true(live_block_at((uintptr_t)block, &slot));
         struct extent extent = extent_of(slot);
         for (uintptr_t at = extent.whole.start; at < extent.whole.end; at++) {
             bool in_guard = !range_holds(extent.body, at);
             *(char *)pointer_to(at) ^= 1;
-            assert_int_equal(slab_guards_intact(extent, mdbg_layout.guard_pattern), !in_guard);
+            struct scan scan = {.engine = ENGINE_SCAN};
+            mdbg_scan_range(&scan, extent.whole);
+            assert_int_equal(scan.damaged.count, in_guard);
+            mdbg_array_free(&scan.damaged);
+            assert_int_equal(find_plain_block(extent.body.start, &plain), !in_guard && size > 0 && size <= mdbg_layout.largest_quick);
             assert_int_equal(mdbg_describe_damage(slot, &finding), in_guard);
             assert_true(!in_guard || finding.damage.nearest == (ptrdiff_t)(at - extent.body.start));
             *(char *)pointer_to(at) ^= 1;
@@ -63,7 +71,7 @@ TEST(runs_are_filled_and_compared_to_the_byte)
         size_t start = 1 + (length % 40);
         struct range run = range_from((uintptr_t)bytes + start, length);
         memset(bytes, 0, sizeof bytes);
-        fill_run(run, vector_of(7));
+        fill_short_run(run, vector_of(7));
         for (size_t i = start - 1; i <= start + length; i++) {
             bool outside = i < start || i == start + length;
             assert_int_equal(bytes[i], outside ? 0 : 7);

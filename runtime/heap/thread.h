@@ -1,0 +1,25 @@
+/* What the runtime keeps for each thread, together so that a call finds it in one step. */
+#ifndef MDBG_HEAP_THREAD_H
+#define MDBG_HEAP_THREAD_H
+
+#include "base/compiler.h"
+
+enum { MOST_OPEN_WRAPPERS = 8 };
+
+struct thread {
+    struct arena *rented_arena; /* of which this thread is the tenant, if any */
+    struct arena *borrowed_arena;
+    /* Set while this thread changes the runtime's state. A call that finds it set has come from a
+     * signal handler, and keeps clear of whatever may be half changed. */
+    bool busy;
+    /* The sites that called the wrappers now running. A ring, so that entries which a longjmp left
+     * open are overwritten in time. */
+    struct {
+        uint32_t depth;
+        uint32_t callers[MOST_OPEN_WRAPPERS];
+    } wrappers;
+};
+
+extern HIDDEN THREAD_LOCAL struct thread mdbg_thread;
+
+#endif
