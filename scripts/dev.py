@@ -76,7 +76,7 @@ COMMANDS: dict[str, tuple[Callable[[list[str]], int | None], str]] = {
 def main() -> int | str:
     parser = argparse.ArgumentParser(
         description=__doc__,
-        epilog="commands:\n" + "\n".join(f"  {name:8}{c[1]}" for name, c in COMMANDS.items()),
+        epilog="commands:\n" + "\n".join(f"  {name:9}{c[1]}" for name, c in COMMANDS.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("command", choices=COMMANDS)

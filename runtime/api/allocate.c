@@ -107,7 +107,9 @@ void *mdbg_allocate(struct call call, struct request request)
     if (fault_strikes(&call, request.size))
         return mdbg_allocation_failed(&call, request.size);
     /* It may be only the site that took longer to find. */
-    void *block = request.alignment == 0 ? allocate_quickly(call.site, call.own, request.size, request.zeroed) : NULL;
+    void *block = request.alignment == 0
+                      ? allocate_quickly(call.site, call.own, request.size, request.zeroed)
+                      : NULL;
     return block ? block : mdbg_allocate_begun(&call, request);
 }
 

@@ -42,7 +42,8 @@ ALWAYS_INLINE bool fits(const void *pointer, size_t length)
 ALWAYS_INLINE bool move_fits(const void *to, const void *from, size_t length)
 {
     struct range usable = usable_around((uintptr_t)to);
-    return LIKELY(lies_in(usable, to, length)) && ((usable.start != 0 && lies_in(usable, from, length)) || fits(from, length));
+    return LIKELY(lies_in(usable, to, length)) &&
+           ((usable.start != 0 && lies_in(usable, from, length)) || fits(from, length));
 }
 
 NOINLINE static void *copy_carefully(const char *file, int line, size_t room, void *to,
@@ -55,7 +56,8 @@ NOINLINE static void *copy_carefully(const char *file, int line, size_t room, vo
 void *memdebug_memcpy(const char *file, int line, size_t room, void *to, const void *from,
                       size_t length)
 {
-    if (is_plain(room, length) && fits(to, length) && fits(from, length) && !overlap(to, length, from, length))
+    if (is_plain(room, length) && fits(to, length) && fits(from, length) &&
+        !overlap(to, length, from, length))
         return memcpy(to, from, length);
     return copy_carefully(file, line, room, to, from, length);
 }

@@ -1,5 +1,5 @@
-/* The fast paths: a small block with the default guards, in a thread's own arena, with no detour on.
- * They call nothing, and give up, with nothing done, at anything unusual. */
+/* The fast paths: a small block with the default guards, in a thread's own arena, with no detour
+ * on. They call nothing, and give up, with nothing done, at anything unusual. */
 #ifndef MDBG_API_QUICK_H
 #define MDBG_API_QUICK_H
 
@@ -34,7 +34,8 @@ ALWAYS_INLINE struct arena *quick_begin(void)
 
 ALWAYS_INLINE void *allocate_quickly(uint32_t site, bool own, size_t size, bool zeroed)
 {
-    struct arena *arena = LIKELY(site != 0 && size - 1 < mdbg_layout.largest_quick) ? quick_begin() : NULL;
+    struct arena *arena =
+        LIKELY(site != 0 && size - 1 < mdbg_layout.largest_quick) ? quick_begin() : NULL;
     if (UNLIKELY(!arena))
         return NULL;
     size_t slot_size = round_up(size + ((size_t)2 * VECTOR_BYTES), BLOCK_ALIGNMENT);
@@ -66,12 +67,15 @@ ALWAYS_INLINE bool find_plain_block(uintptr_t address, struct plain_block *found
         return false;
     size_t index = slot_index_at(span, address);
     uintptr_t start = address - VECTOR_BYTES;
-    if (UNLIKELY(index >= span->used_slots || start != span->range.start + (index * span->slot_size)))
+    if (UNLIKELY(index >= span->used_slots ||
+                 start != span->range.start + (index * span->slot_size)))
         return false;
     struct block *block = &span->blocks[index];
-    *found = (struct plain_block){block, {{start, start + span->slot_size}, {address, address + block->size}}};
+    *found = (struct plain_block){
+        block, {{start, start + span->slot_size}, {address, address + block->size}}};
     return LIKELY((block->status & ~BLOCK_OWN) == BLOCK_LIVE && block->lead == VECTOR_BYTES &&
-                  has_narrow_guards(found->extent) && narrow_guards_intact(found->extent, mdbg_layout.guard_pattern));
+                  has_narrow_guards(found->extent) &&
+                  narrow_guards_intact(found->extent, mdbg_layout.guard_pattern));
 }
 
 /* Marks a block as freed. False if another thread was first. */
@@ -79,7 +83,8 @@ ALWAYS_INLINE bool claim_block(struct block *block, uint32_t status, uint32_t si
 {
     uint32_t freed = site << BLOCK_FLAG_BITS | (status & BLOCK_OWN) | BLOCK_QUARANTINED;
     if (!single_threaded())
-        return __atomic_compare_exchange_n(&block->status, &status, freed, false, __ATOMIC_RELAXED, __ATOMIC_RELAXED);
+        return __atomic_compare_exchange_n(&block->status, &status, freed, false, __ATOMIC_RELAXED,
+                                           __ATOMIC_RELAXED);
     block->status = freed;
     return true;
 }
@@ -93,13 +98,14 @@ ALWAYS_INLINE bool release_quickly(uint32_t site, struct plain_block plain)
     struct quarantine *quarantine = &arena->quarantines[QUARANTINE_SMALL];
     struct range whole = plain.extent.whole;
     uint32_t status = BLOCK_LIVE | (plain.block->status & BLOCK_OWN);
-    if (UNLIKELY(quarantine->bytes >= mdbg_layout.quarantine_limit || quarantine_is_full(quarantine) ||
-                 !claim_block(plain.block, status, site))) {
+    if (UNLIKELY(quarantine->bytes >= mdbg_layout.quarantine_limit ||
+                 quarantine_is_full(quarantine) || !claim_block(plain.block, status, site))) {
         quick_end(arena);
         return false;
     }
     arena_count_free(arena, status, length_of(plain.extent.body));
-    quarantine_append(quarantine, spare_slot(plain.block, whole.start, length_of(whole)), length_of(whole));
+    quarantine_append(quarantine, spare_slot(plain.block, whole.start, length_of(whole)),
+                      length_of(whole));
     fill_short_run(whole, mdbg_layout.freed_pattern);
     quick_end(arena);
     return true;

@@ -41,7 +41,8 @@ ALWAYS_INLINE uintptr_t evict_slots_inline(struct arena *arena, size_t most_byte
     return damaged;
 }
 
-WITH_BEST_VECTORS(uintptr_t, evict_slots, (struct arena *arena, size_t most_bytes), (arena, most_bytes))
+WITH_BEST_VECTORS(uintptr_t, evict_slots, (struct arena * arena, size_t most_bytes),
+                  (arena, most_bytes))
 
 /* Like evict_slots. */
 static uintptr_t evict_singles(struct arena *arena, int queue, bool all)
@@ -67,8 +68,8 @@ static void evict(const struct call *call, bool all)
         if (all)
             mdbg_caches_empty(work.arena);
         mdbg_arena_flush_tally_if_due(work.arena);
- work_end(work);
- if (!damaged)
+        work_end(work);
+        if (!damaged)
             return;
         mdbg_raise_damage_at(call, damaged);
     }

@@ -19,7 +19,8 @@ void mdbg_release_spare_memory(const struct call *call);
 ALWAYS_INLINE void release(struct call call, void *pointer)
 {
     struct plain_block plain;
-    if (LIKELY(find_plain_block((uintptr_t)pointer, &plain) && release_quickly(quick_site(&call), plain)))
+    if (LIKELY(find_plain_block((uintptr_t)pointer, &plain) &&
+               release_quickly(quick_site(&call), plain)))
         return;
     if (pointer || detours() != 0)
         mdbg_release(SPELLED_OUT(call), pointer);

@@ -23,7 +23,9 @@ static void configure_heap(void)
 {
     const struct options *options = &mdbg_options;
     mdbg_heap_lock();
-mdbg_layout_set(max_size(options->guard, options->low_guard), max_size(options->guard, options->high_guard), options->quarantine, options->init);
+    mdbg_layout_set(max_size(options->guard, options->low_guard),
+                    max_size(options->guard, options->high_guard), options->quarantine,
+                    options->init);
     mdbg_heap_unlock();
 }
 

@@ -36,7 +36,7 @@ static bool read_setting(const char *setting)
 
 bool mdbg_watch_configure(struct text *problem)
 {
-    
+
     bool wanted = mdbg_options.watch[0] != '\0';
     bool valid = !wanted || read_setting(mdbg_options.watch);
     if (!valid)
@@ -45,7 +45,8 @@ bool mdbg_watch_configure(struct text *problem)
                       mdbg_options.watch);
     if (!wanted || !valid)
         watch.number = 0;
-    if (watch.number != 0 && !(detours() & DETOUR_WATCH)) watch.has_hardware = mdbg_has_watchpoints() && mdbg_catch_watchpoints();
+    if (watch.number != 0 && !(detours() & DETOUR_WATCH))
+        watch.has_hardware = mdbg_has_watchpoints() && mdbg_catch_watchpoints();
     detour_switch(DETOUR_WATCH, watch.number != 0);
     return valid;
 }
@@ -87,7 +88,8 @@ bool mdbg_watch_explain_hit(struct finding *finding)
     if (!mdbg_thread.busy)
         mdbg_explain_access(access, finding);
     /* An allocator may open a chunk's bytes, write, and close them again. A block's stay closed. */
-    watch.suspended = finding->fault == FAULT_NONE && (mdbg_thread.busy || watch.series >= SERIES_CHUNK);
+    watch.suspended =
+        finding->fault == FAULT_NONE && (mdbg_thread.busy || watch.series >= SERIES_CHUNK);
     if (finding->fault == FAULT_NONE || finding->block.series >= SERIES_CHUNK)
         return finding->fault != FAULT_NONE;
     if (!mdbg_is_watched(finding->block.series, finding->block.number) ||

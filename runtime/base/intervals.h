@@ -21,6 +21,4 @@ typedef bool interval_test(struct interval *interval, void *context);
 struct interval *mdbg_intervals_find(struct interval *root, struct range range,
                                      interval_test *accepts, void *context);
 
-
-
 #endif

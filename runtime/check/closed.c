@@ -84,7 +84,8 @@ static bool add(struct closed model, const unsigned char *expected, struct link 
         memcpy(closed->copy, expected, length);
     closed->spent |= expected && !closed->copy;
     mdbg_intervals_add(&all_closed, &closed->bytes);
-    if (closed->origin && place) { closed->origin->users++;
+    if (closed->origin && place) {
+        closed->origin->users++;
         closed->origin->pool->closed_cost += cost_of(closed);
         link_after(place, &closed->in_pool);
     }

@@ -7,7 +7,8 @@
 
 ALWAYS_INLINE bool narrow_guards_intact(struct extent extent, vector pattern)
 {
-    return vector_is_zero((vector_at(extent.whole.start) ^ pattern) | differences_at_ends(high_guard_of(extent), pattern));
+    return vector_is_zero((vector_at(extent.whole.start) ^ pattern) |
+                          differences_at_ends(high_guard_of(extent), pattern));
 }
 
 typedef bool byte_test(struct range range, unsigned char byte);

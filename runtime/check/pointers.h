@@ -6,8 +6,8 @@
 #include "heap/page_map.h"
 #include "os/signals.h"
 
-/* The addresses that may be used if this one may: the body of the live block in its slot, nothing if
- * the block is freed, and all of them if it is in no block's slot. */
+/* The addresses that may be used if this one may: the body of the live block in its slot, nothing
+ * if the block is freed, and all of them if it is in no block's slot. */
 ALWAYS_INLINE struct range usable_around(uintptr_t address)
 {
     const struct span *span = span_at(address);

@@ -6,7 +6,9 @@
 #include "heap/spans.h"
 
 enum {
-    BYTES_PER_UNIT_OF_WORK = 64, FETCHED_AHEAD = 2 * KIB, CACHED_BYTES = 512 * KIB
+    BYTES_PER_UNIT_OF_WORK = 64,
+    FETCHED_AHEAD = 2 * KIB,
+    CACHED_BYTES = 512 * KIB
 };
 
 COLD static void note_damage(struct scan *scan, struct slot slot)
@@ -29,22 +31,27 @@ static bool each_byte_is(struct range range, unsigned char byte)
     return true;
 }
 
-/* Says whether some of a slab's blocks are all intact, without stopping to say which is not. Adds to
- * `freed_bytes` those of freed blocks that it has read. */
-ALWAYS_INLINE bool slots_intact_inline(const struct span *span, size_t first, size_t end, size_t *freed_bytes)
+/* Says whether some of a slab's blocks are all intact, without stopping to say which is not. Adds
+ * to `freed_bytes` those of freed blocks that it has read. */
+ALWAYS_INLINE bool slots_intact_inline(const struct span *span, size_t first, size_t end,
+                                       size_t *freed_bytes)
 {
     const vector guard = mdbg_layout.guard_pattern;
     const size_t slot_size = span->slot_size;
-    
+
     const size_t least_narrow_size = slot_size - ((size_t)3 * VECTOR_BYTES);
- const struct block *last = span->blocks + end;
+    const struct block *last = span->blocks + end;
     uintptr_t start = span->range.start + (first * slot_size);
     vector differences = vector_of(0);
     bool intact = true;
     for (const struct block *block = span->blocks + first; block < last;) {
-        if (LIKELY(block_state(block) == BLOCK_LIVE && block->lead == VECTOR_BYTES && block->size >= least_narrow_size)) {
+        if (LIKELY(block_state(block) == BLOCK_LIVE && block->lead == VECTOR_BYTES &&
+                   block->size >= least_narrow_size)) {
             __builtin_prefetch(pointer_to(start + FETCHED_AHEAD));
-            differences |= (vector_at(start) ^ guard) | differences_at_ends((struct range){start + VECTOR_BYTES + block->size, start + slot_size}, guard);
+            differences |=
+                (vector_at(start) ^ guard) |
+                differences_at_ends(
+                    (struct range){start + VECTOR_BYTES + block->size, start + slot_size}, guard);
             start += slot_size;
             block++;
             continue;
@@ -54,9 +61,11 @@ ALWAYS_INLINE bool slots_intact_inline(const struct span *span, size_t first, si
         /* Freed neighbours make one long run. */
         do {
             start += slot_size;
-        } while (++block < last && state != BLOCK_LIVE && block_state(block) == state);
+            block++;
+        } while (block < last && state != BLOCK_LIVE && block_state(block) == state);
         if (state == BLOCK_LIVE) {
-            differences |= differences_in(low_guard_of(extent), guard) | differences_in(high_guard_of(extent), guard);
+            differences |= differences_in(low_guard_of(extent), guard) |
+                           differences_in(high_guard_of(extent), guard);
         } else if (state == BLOCK_QUARANTINED) {
             intact &= run_is((struct range){extent.whole.start, start}, mdbg_layout.freed_pattern);
             *freed_bytes += start - extent.whole.start;
@@ -65,7 +74,9 @@ ALWAYS_INLINE bool slots_intact_inline(const struct span *span, size_t first, si
     return intact && vector_is_zero(differences);
 }
 
-WITH_BEST_VECTORS(bool, slots_intact, (const struct span *span, size_t first, size_t end, size_t *freed_bytes), (span, first, end, freed_bytes))
+WITH_BEST_VECTORS(bool, slots_intact,
+                  (const struct span *span, size_t first, size_t end, size_t *freed_bytes),
+                  (span, first, end, freed_bytes))
 
 static void scan_span(struct scan *scan, struct span *span, struct range range)
 {
@@ -77,12 +88,14 @@ static void scan_span(struct scan *scan, struct span *span, struct range range)
         test = mdbg_all_bytes_are_portable;
     else if (scan->engine == ENGINE_WALK)
         test = each_byte_is;
-    bool cleared = span->kind == SPAN_SLAB && test == mdbg_all_bytes_are && slots_intact(span, first, end, &freed_bytes);
+    bool cleared = span->kind == SPAN_SLAB && test == mdbg_all_bytes_are &&
+                   slots_intact(span, first, end, &freed_bytes);
     for (size_t i = first; i < end && !cleared; i++) {
         if (!mdbg_block_intact_within(slot_at_index(span, i), range, test))
             note_damage(scan, slot_at_index(span, i));
     }
-    if (first < end && span->kind == SPAN_SINGLE && !span->sealed && block_state(span->blocks) != BLOCK_LIVE)
+    if (first < end && span->kind == SPAN_SINGLE && !span->sealed &&
+        block_state(span->blocks) != BLOCK_LIVE)
         freed_bytes = length_of(range);
     scan->work += 8 + end - min_size(first, end) + (freed_bytes / BYTES_PER_UNIT_OF_WORK);
 }

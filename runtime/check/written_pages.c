@@ -14,8 +14,6 @@ enum {
     WORK_TO_FAULT = 1500
 };
 
-
-
 /* Writes by devices and other processes cause no fault here. A full scan looks for them whenever
  * other work has added up to this many times its cost. */
 enum {

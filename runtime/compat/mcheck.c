@@ -191,7 +191,8 @@ WEAK void mcheck_check_all(void)
 WEAK enum mcheck_status mprobe(void *pointer)
 {
     struct call call = LIBRARY_CALL("mprobe");
-    if (!mdbg_call_locate(&call) || !enabled || mdbg_thread.busy || (pointer && is_the_hosts(pointer)))
+    if (!mdbg_call_locate(&call) || !enabled || mdbg_thread.busy ||
+        (pointer && is_the_hosts(pointer)))
         return MCHECK_DISABLED;
     if (pointer)
         return probe(&call, (uintptr_t)pointer);

@@ -78,18 +78,20 @@ static struct arena *arena_to_borrow(void)
     return added ? added : arenas.all[(arenas.turn - 1) % arenas.count];
 }
 
-static void choose_arena(void)
+__attribute__((returns_nonnull)) static struct arena *choose_arena(void)
 {
+    struct arena *arena = NULL;
     lock_take(&arenas.lock);
     if (!mdbg_thread.borrowed_arena) {
         mdbg_thread_sign();
-        mdbg_thread.rented_arena = arena_to_rent();
+        arena = mdbg_thread.rented_arena = arena_to_rent();
     }
-    if (mdbg_thread.rented_arena)
-        mdbg_thread.rented_arena->tenant = mdbg_thread_id();
+    if (arena)
+        arena->tenant = mdbg_thread_id();
     else
-        mdbg_thread.borrowed_arena = arena_to_borrow();
+        arena = mdbg_thread.borrowed_arena = arena_to_borrow();
     lock_release(&arenas.lock);
+    return arena;
 }
 
 /* The caller has the arenas' real locks. */
@@ -115,12 +117,13 @@ static void shut_out_tenants(struct arena *const *list, unsigned count)
 
 struct arena *mdbg_arena_lock_slowly(void)
 {
-    struct arena *arena = mdbg_thread.rented_arena ? mdbg_thread.rented_arena : mdbg_thread.borrowed_arena;
+    struct arena *arena =
+        mdbg_thread.rented_arena ? mdbg_thread.rented_arena : mdbg_thread.borrowed_arena;
     if (!arena || !lock_try(&arena->lock)) {
         /* A busy arena is in another thread's use, unless the whole heap is being held still. */
-        if (!arena || (arena == mdbg_thread.borrowed_arena && atomic_load(&arenas.lock.holder) == 0))
-            choose_arena();
-        arena = mdbg_thread.rented_arena ? mdbg_thread.rented_arena : mdbg_thread.borrowed_arena;
+        if (!arena ||
+            (arena == mdbg_thread.borrowed_arena && atomic_load(&arenas.lock.holder) == 0))
+            arena = choose_arena();
         lock_take(&arena->lock);
     }
     if (arena != mdbg_thread.rented_arena)

@@ -8,8 +8,8 @@
 
 #include "heap/quarantine.h"
 #include "heap/size_class.h"
-#include "os/lock.h"
 #include "heap/thread.h"
+#include "os/lock.h"
 
 enum {
     CACHE_CAPACITY = 64
@@ -84,7 +84,7 @@ ALWAYS_INLINE void arena_unlock(struct arena *arena)
     if (LIKELY(arena == mdbg_thread.rented_arena &&
                atomic_load_explicit(&arena->tenant_inside, memory_order_relaxed)))
         arena_leave_as_tenant(arena);
- else
+    else
         lock_release(&arena->lock);
 }
 
@@ -118,7 +118,8 @@ static inline uint64_t arena_next_number(struct arena *arena, bool own)
     return arena->numbers[own].start;
 }
 
-/* Counts and numbers a new block, and returns its `origin`. The arena must have a number in hand. */
+/* Counts and numbers a new block, and returns its `origin`. The arena must have a number in hand.
+ */
 ALWAYS_INLINE uint64_t arena_take_number(struct arena *arena, uint32_t site, bool own, size_t size)
 {
     struct tally *tally = &arena->tally;
@@ -133,7 +134,8 @@ ALWAYS_INLINE uint64_t arena_take_number(struct arena *arena, uint32_t site, boo
     return (uint64_t)arena->numbers[own].start++ << SITE_BITS | site;
 }
 
-static inline uint64_t arena_count_allocation(struct arena *arena, uint32_t site, bool own, size_t size)
+static inline uint64_t arena_count_allocation(struct arena *arena, uint32_t site, bool own,
+                                              size_t size)
 {
     arena_next_number(arena, own);
     return arena_take_number(arena, site, own, size);

@@ -4,7 +4,8 @@
 
 struct layout mdbg_layout;
 
-void mdbg_layout_set(size_t low_guard, size_t high_guard, size_t quarantine_bytes, bool fills_new_blocks)
+void mdbg_layout_set(size_t low_guard, size_t high_guard, size_t quarantine_bytes,
+                     bool fills_new_blocks)
 {
     bool is_default = max_size(low_guard, high_guard) <= VECTOR_BYTES && fills_new_blocks;
     mdbg_layout.guard_pattern = vector_of(GUARD_BYTE);
@@ -12,7 +13,8 @@ void mdbg_layout_set(size_t low_guard, size_t high_guard, size_t quarantine_byte
     mdbg_layout.high_guard = max_size(high_guard, VECTOR_BYTES);
     mdbg_layout.largest_quick = is_default ? LONGEST_SHORT_RUN - (2 * VECTOR_BYTES) : 0;
     mdbg_layout.quarantine_bytes = quarantine_bytes;
-    mdbg_layout.quarantine_limit = quarantine_bytes + min_size(quarantine_bytes / 32, (size_t)8 * KIB);
+    mdbg_layout.quarantine_limit =
+        quarantine_bytes + min_size(quarantine_bytes / 32, (size_t)8 * KIB);
     mdbg_layout.fills_new_blocks = fills_new_blocks;
 }
 

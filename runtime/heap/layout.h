@@ -21,7 +21,8 @@ struct layout {
 
 extern HIDDEN struct layout mdbg_layout;
 
-void mdbg_layout_set(size_t low_guard, size_t high_guard, size_t quarantine_bytes, bool fills_new_blocks);
+void mdbg_layout_set(size_t low_guard, size_t high_guard, size_t quarantine_bytes,
+                     bool fills_new_blocks);
 
 /* Also refills the blocks in quarantine. */
 void mdbg_layout_set_fills(unsigned char new_byte, unsigned char freed_byte);

@@ -50,13 +50,15 @@ ALWAYS_INLINE bool quarantine_is_full(const struct quarantine *quarantine)
     return quarantine_count(quarantine) == quarantine->capacity;
 }
 
-ALWAYS_INLINE void quarantine_append(struct quarantine *quarantine, struct spare_slot slot, size_t bytes)
+ALWAYS_INLINE void quarantine_append(struct quarantine *quarantine, struct spare_slot slot,
+                                     size_t bytes)
 {
     quarantine->bytes += bytes;
     quarantine->ring[quarantine->end++ & (quarantine->capacity - 1)] = slot;
 }
 
-static inline bool quarantine_add(struct quarantine *quarantine, struct spare_slot slot, size_t bytes)
+static inline bool quarantine_add(struct quarantine *quarantine, struct spare_slot slot,
+                                  size_t bytes)
 {
     if (quarantine_is_full(quarantine) && !mdbg_quarantine_grow(quarantine))
         return false;

@@ -76,13 +76,14 @@ static inline size_t site_hash(const void *pointer, int line)
     return ((uintptr_t)pointer + ((uint64_t)line << 20)) * 0x9e3779b97f4a7c15ULL >> 40;
 }
 
-/* `pointer` is a file name, or a return address if the line is LINE_OF_RETURN_ADDRESS. Gives 0 if it
- * would take a search. */
+/* `pointer` is a file name, or a return address if the line is LINE_OF_RETURN_ADDRESS. Gives 0 if
+ * it would take a search. */
 ALWAYS_INLINE uint32_t known_site_of(const void *pointer, int line)
 {
     const struct site_index *index = atomic_load_explicit(&mdbg_site_index, memory_order_acquire);
     struct site_entry *entry = &index->entries[site_hash(pointer, line) & index->mask];
-    if (UNLIKELY(atomic_load_explicit(&entry->pointer, memory_order_acquire) != pointer || entry->line != line))
+    if (UNLIKELY(atomic_load_explicit(&entry->pointer, memory_order_acquire) != pointer ||
+                 entry->line != line))
         return 0;
     uint32_t id = atomic_load_explicit(&entry->id, memory_order_relaxed);
     return LIKELY(!(id & SITE_NEEDS_COMPARING)) ? id : 0;

@@ -74,14 +74,16 @@ static bool refill_cache(struct arena *arena, unsigned size_class)
 
 uintptr_t mdbg_slab_allocate(struct arena *arena, const struct request *request)
 {
-    unsigned size_class = size_class_for(slab_bytes_for(request->size + request->headroom, request->alignment));
+    unsigned size_class =
+        size_class_for(slab_bytes_for(request->size + request->headroom, request->alignment));
     struct slot_cache *cache = &arena->caches[size_class];
     if (cache->count == 0 && !refill_cache(arena, size_class))
         return 0;
     struct spare_slot slot = cache->slots[--cache->count];
     uintptr_t body = round_up(spare_start(slot) + mdbg_layout.low_guard, request->alignment);
     struct extent extent = {spare_range(slot), {body, body + request->size}};
-    record_new_block(slot.block, extent, request->own, arena_count_allocation(arena, request->site, request->own, request->size));
+    record_new_block(slot.block, extent, request->own,
+                     arena_count_allocation(arena, request->site, request->own, request->size));
     if (request->zeroed || mdbg_layout.fills_new_blocks)
         fill_range(extent.body, request->zeroed ? 0 : byte_of(mdbg_layout.new_pattern));
     fill_range(low_guard_of(extent), GUARD_BYTE);

@@ -20,10 +20,13 @@ static inline size_t slab_bytes_for(size_t size, size_t alignment)
 /* Returns the body's address, or 0. */
 uintptr_t mdbg_slab_allocate(struct arena *arena, const struct request *request);
 
-ALWAYS_INLINE void record_new_block(struct block *block, struct extent extent, bool own, uint64_t origin)
+ALWAYS_INLINE void record_new_block(struct block *block, struct extent extent, bool own,
+                                    uint64_t origin)
 {
-    *block = (struct block){.size = (uint16_t)length_of(extent.body), .lead = (uint16_t)length_of(low_guard_of(extent)),
-                            .status = BLOCK_LIVE | (own ? BLOCK_OWN : 0), .origin = origin};
+    *block = (struct block){.size = (uint16_t)length_of(extent.body),
+                            .lead = (uint16_t)length_of(low_guard_of(extent)),
+                            .status = BLOCK_LIVE | (own ? BLOCK_OWN : 0),
+                            .origin = origin};
 }
 
 /* Makes a slot that has left quarantine available again. */

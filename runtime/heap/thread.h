@@ -4,7 +4,9 @@
 
 #include "base/compiler.h"
 
-enum { MOST_OPEN_WRAPPERS = 8 };
+enum {
+    MOST_OPEN_WRAPPERS = 8
+};
 
 struct thread {
     struct arena *rented_arena; /* of which this thread is the tenant, if any */

@@ -54,8 +54,7 @@ bool mdbg_all_bytes_are_portable(struct range range, unsigned char byte);
 /* A pair of overlapping vectors, one from each end of a range. */
 ALWAYS_INLINE vector differences_at_ends(struct range range, vector pattern)
 {
-    return (vector_at(range.start) ^ pattern) |
-           (vector_at(range.end - VECTOR_BYTES) ^ pattern);
+    return (vector_at(range.start) ^ pattern) | (vector_at(range.end - VECTOR_BYTES) ^ pattern);
 }
 
 /* For a range of at least one vector. */
@@ -75,7 +74,10 @@ ALWAYS_INLINE void fill_at_ends(struct range range, vector pattern)
 
 /* A short run is from one step long to the longest. A step from each end covers a spread of lengths
  * with no branch, which matters because block sizes follow no pattern. */
-enum { RUN_STEP = 3 * VECTOR_BYTES, LONGEST_SHORT_RUN = KIB };
+enum {
+    RUN_STEP = 3 * VECTOR_BYTES,
+    LONGEST_SHORT_RUN = KIB
+};
 
 ALWAYS_INLINE void fill_step(uintptr_t at, vector pattern)
 {
@@ -94,7 +96,8 @@ ALWAYS_INLINE void fill_short_run(struct range range, vector pattern)
     } while (range.start < last);
 }
 
-/* Twice as wide as a vector. Code that uses it is compiled twice on x86-64: see WITH_BEST_VECTORS. */
+/* Twice as wide as a vector. Code that uses it is compiled twice on x86-64: see WITH_BEST_VECTORS.
+ */
 typedef uint64_t wide_vector __attribute__((vector_size(2 * VECTOR_BYTES), aligned(1), may_alias));
 
 /* For a run of at least one wide vector. */
@@ -105,21 +108,34 @@ ALWAYS_INLINE bool run_is(struct range range, vector narrow)
     uintptr_t last = range.end - width;
     wide_vector differences = *(const wide_vector *)pointer_to(last) ^ pattern;
     do {
-        differences |= (*(const wide_vector *)pointer_to(range.start) ^ pattern) |
-                       (*(const wide_vector *)pointer_to(min_size(range.start + width, last)) ^ pattern) |
-                       (*(const wide_vector *)pointer_to(min_size(range.start + (2 * width), last)) ^ pattern);
+        differences |=
+            (*(const wide_vector *)pointer_to(range.start) ^ pattern) |
+            (*(const wide_vector *)pointer_to(min_size(range.start + width, last)) ^ pattern) |
+            (*(const wide_vector *)pointer_to(min_size(range.start + (2 * width), last)) ^ pattern);
         range.start += 3 * width;
     } while (range.start < last);
-    return vector_is_zero((vector){differences[0], differences[1]} | (vector){differences[2], differences[3]});
+    return vector_is_zero((vector){differences[0], differences[1]} |
+                          (vector){differences[2], differences[3]});
 }
 
 /* Defines NAME to run NAME_inline, with AVX2 where the processor has it. musl has no ifunc. */
 #ifdef __x86_64__
-#define WITH_BEST_VECTORS(type, name, parameters, arguments) \
-    __attribute__((target("avx2"))) static type name##_with_avx2 parameters { return name##_inline arguments; } \
-    static type name parameters { return __builtin_cpu_supports("avx2") ? name##_with_avx2 arguments : name##_inline arguments; }
+#define WITH_BEST_VECTORS(type, name, parameters, arguments)                                       \
+    __attribute__((target("avx2"))) static type name##_with_avx2 parameters                        \
+    {                                                                                              \
+        return name##_inline arguments;                                                            \
+    }                                                                                              \
+    static type name parameters                                                                    \
+    {                                                                                              \
+        return __builtin_cpu_supports("avx2") ? name##_with_avx2 arguments                         \
+                                              : name##_inline arguments;                           \
+    }
 #else
-#define WITH_BEST_VECTORS(type, name, parameters, arguments) static type name parameters { return name##_inline arguments; }
+#define WITH_BEST_VECTORS(type, name, parameters, arguments)                                       \
+    static type name parameters                                                                    \
+    {                                                                                              \
+        return name##_inline arguments;                                                            \
+    }
 #endif
 
 static inline void fill_range(struct range range, unsigned char byte)

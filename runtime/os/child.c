@@ -58,7 +58,8 @@ static int attempt_without_core(void *context)
 
 bool mdbg_is_survivable(int (*body)(void *), void *argument)
 {
-    return SYSCALL(SYS_prctl, PR_GET_SECCOMP) <= 0 || mdbg_succeeds_in_child(attempt_without_core, &(struct attempt){body, argument});
+    return SYSCALL(SYS_prctl, PR_GET_SECCOMP) <= 0 ||
+           mdbg_succeeds_in_child(attempt_without_core, &(struct attempt){body, argument});
 }
 
 struct tool {

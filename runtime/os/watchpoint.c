@@ -1,8 +1,8 @@
 #include "os/watchpoint.h"
 
+#include "os/child.h"
 #include "os/cpu.h"
 #include "os/file.h"
-#include "os/child.h"
 
 #include <sys/syscall.h>
 
@@ -48,7 +48,8 @@ static int open_no_event(void *unused)
 bool mdbg_has_watchpoints(void)
 {
     static char unwritten;
-    bool works = mdbg_is_survivable(open_no_event, NULL) && mdbg_watchpoint_set((uintptr_t)&unwritten);
+    bool works =
+        mdbg_is_survivable(open_no_event, NULL) && mdbg_watchpoint_set((uintptr_t)&unwritten);
     mdbg_watchpoint_clear();
     return works;
 }

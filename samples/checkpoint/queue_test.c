@@ -69,10 +69,12 @@ static int fail_if_blocks_remain(void **state)
     return memdebug_report_since_checkpoint(__FILE__, __LINE__) == 0 ? 0 : -1;
 }
 
-#define LEAK_CHECKED(test) cmocka_unit_test_setup_teardown(test, set_checkpoint, fail_if_blocks_remain)
+#define LEAK_CHECKED(test)                                                                         \
+    cmocka_unit_test_setup_teardown(test, set_checkpoint, fail_if_blocks_remain)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {LEAK_CHECKED(test_add), LEAK_CHECKED(test_clear), LEAK_CHECKED(test_drop)};
+    const struct CMUnitTest tests[] = {LEAK_CHECKED(test_add), LEAK_CHECKED(test_clear),
+                                       LEAK_CHECKED(test_drop)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -3,7 +3,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { ARENA_BYTES = 4096, RED_ZONE = 8 };
+enum {
+    ARENA_BYTES = 4096,
+    RED_ZONE = 8
+};
 
 struct arena {
     size_t used;

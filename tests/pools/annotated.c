@@ -5,7 +5,10 @@
 #include <sys/mman.h>
 #include <valgrind/memcheck.h>
 
-enum { GROUND_BYTES = 8192, ZONE = 16 };
+enum {
+    GROUND_BYTES = 8192,
+    ZONE = 16
+};
 
 struct arena {
     char *ground;
@@ -22,7 +25,8 @@ static void open_arena(char *local, size_t zone)
     if (parameter == 0)
         arena.ground = malloc(GROUND_BYTES);
     if (parameter == 1)
-        arena.ground = mmap(NULL, GROUND_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+        arena.ground =
+            mmap(NULL, GROUND_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     VALGRIND_CREATE_MEMPOOL(&arena, zone, 0); /* created */
 }
 
@@ -91,7 +95,7 @@ SCENARIO(write_after_free)
     OPEN_ARENA(0);
     char *chunk = take(24);
     drop(chunk);
-    POKE(chunk, 9, 1); /* stale write */
+    POKE(chunk, 9, 1);                         /* stale write */
     VALGRIND_MEMPOOL_ALLOC(&arena, chunk, 24); /* reused */
     close_arena();
 }
@@ -165,13 +169,14 @@ SCENARIO(leak)
     kept[1] = take(8);
     for (int i = 0; i < 3; i++)
         take(24);
- REQUIRE(kept[0]);
+    REQUIRE(kept[0]);
 }
 
 SCENARIO(ok_reuse)
 {
     OPEN_ARENA(ZONE);
-    REQUIRE(RUNNING_ON_VALGRIND && VALGRIND_MEMPOOL_EXISTS(&arena) && !VALGRIND_MEMPOOL_EXISTS(local + 1));
+    REQUIRE(RUNNING_ON_VALGRIND && VALGRIND_MEMPOOL_EXISTS(&arena) &&
+            !VALGRIND_MEMPOOL_EXISTS(local + 1));
     for (size_t round = 1; round < 40; round++) {
         char *first = take(round);
         take(0);
@@ -242,7 +247,8 @@ SCENARIO(ok_change_after_realloc)
 SCENARIO(ok_metapool)
 {
     char *block = malloc(400);
-    VALGRIND_CREATE_MEMPOOL_EXT(&arena, 0, 0, VALGRIND_MEMPOOL_METAPOOL | VALGRIND_MEMPOOL_AUTO_FREE);
+    VALGRIND_CREATE_MEMPOOL_EXT(&arena, 0, 0,
+                                VALGRIND_MEMPOOL_METAPOOL | VALGRIND_MEMPOOL_AUTO_FREE);
     VALGRIND_MEMPOOL_ALLOC(&arena, block + 8, 300);
     for (size_t at = 16; at < 200; at += 40)
         VALGRIND_MALLOCLIKE_BLOCK(block + at, 32, 8, 0);
@@ -279,7 +285,8 @@ SCENARIO(unmapped_unseen)
     OPEN_ARENA(ZONE);
     char *first = take(24);
     drop(take(24));
-    REQUIRE(mmap(arena.ground, GROUND_BYTES, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1, 0) == arena.ground);
+    REQUIRE(mmap(arena.ground, GROUND_BYTES, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1,
+                 0) == arena.ground);
     drop(first);
     VALGRIND_DESTROY_MEMPOOL(&arena);
 }

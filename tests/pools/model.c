@@ -5,7 +5,11 @@
 #include <memdebug/pool.h>
 #include <stdbool.h>
 
-enum { CELLS = 200, CELL = 64, ZONE = 8 };
+enum {
+    CELLS = 200,
+    CELL = 64,
+    ZONE = 8
+};
 
 /* Cell N may hold one chunk, with its red zones. */
 static struct chunk {
@@ -22,7 +26,8 @@ static void trim_model(const char *start, size_t size)
         char *low = chunk->start > start ? chunk->start : (char *)start;
         const char *high = chunk->start + chunk->size < end ? chunk->start + chunk->size : end;
         bool kept = chunk->size == 0 ? chunk->start >= start && chunk->start < end : low < high;
-        *chunk = kept ? (struct chunk){low, chunk->size == 0 ? 0 : (size_t)(high - low)} : (struct chunk){0};
+        *chunk = kept ? (struct chunk){low, chunk->size == 0 ? 0 : (size_t)(high - low)}
+                      : (struct chunk){0};
     }
 }
 

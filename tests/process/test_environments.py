@@ -35,7 +35,7 @@ class Detection:
         self.assert_note(result, "was allocated here", SOURCE, "allocated")
         self.assertEqual(result.returncode, -signal.SIGABRT)
 
-    def test_correct_program(self):
+    def test_program_without_bugs(self):
         result = self.run_scenario("correct")
         self.assert_clean(result)
         self.assertIn("correct 1\n", result.stdout)

@@ -13,7 +13,12 @@ class Fuzzing(Case):
     def test_options_and_suppressions(self):
         if not shutil.which("clang"):
             self.skipTest("clang is not installed")
-        flags = ("-g", "-D_GNU_SOURCE", "-fsanitize=fuzzer,address,undefined", "-fno-sanitize-recover=all")
+        flags = (
+            "-g",
+            "-D_GNU_SOURCE",
+            "-fsanitize=fuzzer,address,undefined",
+            "-fno-sanitize-recover=all",
+        )
         sources = (TESTS / "unit/runtime/fuzz_settings.c", *(RUNTIME / name for name in PARSERS))
         self.succeed("clang", *flags, f"-I{RUNTIME}", *sources, LIB / "libmemdebug.a")
         self.write("seeds/options", "validate,guard=1k:fail_site=a.c:12:tag='x':fence=after:help")

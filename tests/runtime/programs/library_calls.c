@@ -95,7 +95,7 @@ SCENARIO(read_to) { REQUIRE(read(socket_with(TEXT), room_for(10), unknown(GENERO
 SCENARIO(recv_to) { REQUIRE(recv(socket_with(TEXT), room_for(10), unknown(GENEROUS), 0) == 10); /* recv_to */ }
 SCENARIO(pread_to) { REQUIRE(pread(fileno(file_with(TEXT)), room_for(8), unknown(GENEROUS), 2) == 8); /* pread_to */ }
 SCENARIO(fread_to) { REQUIRE(fread(room_for(10), 3, unknown(GENEROUS), file_with(TEXT)) == 3); /* fread_to */ }
-SCENARIO(fgets_to) { REQUIRE(!strcmp(fgets(room_for(11), (int)unknown(GENEROUS), file_with(TEXT)), TEXT)); /* fgets_to */ }
+SCENARIO(fgets_to) { char *line = fgets(room_for(11), (int)unknown(GENEROUS), file_with(TEXT)); REQUIRE(line && !strcmp(line, TEXT)); /* fgets_to */ }
 SCENARIO(write_from) { REQUIRE(write(fileno(file_with("")), text(), unknown(11)) == 11); /* write_from */ }
 SCENARIO(fwrite_from) { REQUIRE(fwrite(text(), 1, unknown(11), file_with("")) == 11); /* fwrite_from */ }
 /* clang-format on */

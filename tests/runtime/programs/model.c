@@ -162,9 +162,10 @@ static struct {
     struct entry entry;
 } shared[SLOTS];
 
-static void *churn(void *number)
+static void *churn(void *worker)
 {
-    for (size_t i = (size_t)number; i > 0; i--)
+    /* Gives each thread a sequence of its own. */
+    for (size_t i = (uintptr_t)worker % 4096; i > 0; i--)
         random_below(2);
     for (int i = 0; i < 40000; i++) {
         size_t at = random_below(SLOTS);
@@ -181,7 +182,7 @@ SCENARIO(threads)
 {
     pthread_t workers[3 * THREADS];
     for (size_t i = 0; i < sizeof workers / sizeof *workers; i++)
-        REQUIRE(pthread_create(&workers[i], NULL, churn, (char *)NULL + (i * 7919)) == 0);
+        REQUIRE(pthread_create(&workers[i], NULL, churn, &workers[i]) == 0);
     for (size_t i = 0; i < sizeof workers / sizeof *workers; i++)
         REQUIRE(pthread_join(workers[i], NULL) == 0);
     for (size_t i = 0; i < SLOTS; i++)

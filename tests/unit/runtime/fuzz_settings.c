@@ -22,7 +22,8 @@ static void read_as_options(const char *list)
 {
     struct text problem = TEXT_IN(buffer);
     mdbg_options_reset();
-    require((mdbg_options_parse(list, OPTIONS_FROM_CALL, &problem) == OPTIONS_BAD) == (problem.length > 0));
+    require((mdbg_options_parse(list, OPTIONS_FROM_CALL, &problem) == OPTIONS_BAD) ==
+            (problem.length > 0));
     if (strlen(list) >= OPTION_TEXT_CAPACITY || (strchr(list, '\'') && strchr(list, '"')))
         return;
     struct text setting = TEXT_IN(buffer);
@@ -34,13 +35,18 @@ static void read_as_options(const char *list)
 static void read_as_suppressions(const uint8_t *data, size_t size)
 {
     static struct finding finding = {.fault = FAULT_LEAK};
-    static struct story story = {&finding, "leak", .location = {"src/aaaaaaaaaaaaaaaaaaaa.c", "make_node"}};
+    static struct story story = {
+        .finding = &finding,
+        .kind = "leak",
+        .location = {.file = "src/aaaaaaaaaaaaaaaaaaaa.c", .function = "make_node"}};
     char name[64];
     struct text problem = TEXT_IN(buffer);
     int file = memfd_create("suppressions", 0);
-    require(write(file, data, size) == (ssize_t)size && snprintf(name, sizeof name, "/proc/self/fd/%d", file) > 0);
+    require(write(file, data, size) == (ssize_t)size &&
+            snprintf(name, sizeof name, "/proc/self/fd/%d", file) > 0);
     bool loaded = mdbg_suppressions_load(name, &problem);
-    require(loaded == (problem.length == 0) && (mdbg_has_suppressions() || !mdbg_is_suppressed(&story)));
+    require(loaded == (problem.length == 0) &&
+            (mdbg_has_suppressions() || !mdbg_is_suppressed(&story)));
     mdbg_is_suppressed(&story);
     mdbg_suppressions_load("", &problem);
     close(file);

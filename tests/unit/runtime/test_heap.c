@@ -1,13 +1,14 @@
 #include "../unit.h"
-#include "check/guards.h"
-#include "check/pointers.h"
-#include "heap/size_class.h"
-#include "heap/spans.h"
-#include "check/scan.h"
 #include "api/quick.h"
 #include "base/options.h"
+#include "check/guards.h"
+#include "check/pointers.h"
+#include "check/scan.h"
+#include "heap/size_class.h"
+#include "heap/spans.h"
 
 #include <memdebug/memdebug.h>
+#include <stdlib.h>
 
 TEST(each_size_gets_the_smallest_class_that_fits)
 {
@@ -25,7 +26,8 @@ TEST(every_address_of_a_slot_leads_to_its_block)
         char *block = memdebug_malloc("a.c", 1, size);
         struct slot slot = {0};
         struct slot found = {0};
-        assert_true(live_block_at((uintptr_t)block, &slot));
+        if (!live_block_at((uintptr_t)block, &slot))
+            abort();
         struct extent extent = extent_of(slot);
         assert_int_equal(length_of(extent.body), size);
         assert_true(length_of(extent.whole) >= SMALLEST_SLOT);
@@ -45,8 +47,9 @@ TEST(every_guard_byte_is_checked)
         char *block = memdebug_malloc("a.c", 1, size);
         struct slot slot = {0};
         struct finding finding;
- struct plain_block plain;
-        assert_true(live_block_at((uintptr_t)block, &slot));
+        struct plain_block plain;
+        if (!live_block_at((uintptr_t)block, &slot))
+            abort();
         struct extent extent = extent_of(slot);
         for (uintptr_t at = extent.whole.start; at < extent.whole.end; at++) {
             bool in_guard = !range_holds(extent.body, at);
@@ -55,7 +58,8 @@ TEST(every_guard_byte_is_checked)
             mdbg_scan_range(&scan, extent.whole);
             assert_int_equal(scan.damaged.count, in_guard);
             mdbg_array_free(&scan.damaged);
-            assert_int_equal(find_plain_block(extent.body.start, &plain), !in_guard && size > 0 && size <= mdbg_layout.largest_quick);
+            assert_int_equal(find_plain_block(extent.body.start, &plain),
+                             !in_guard && size > 0 && size <= mdbg_layout.largest_quick);
             assert_int_equal(mdbg_describe_damage(slot, &finding), in_guard);
             assert_true(!in_guard || finding.damage.nearest == (ptrdiff_t)(at - extent.body.start));
             *(char *)pointer_to(at) ^= 1;

@@ -3,7 +3,10 @@
 
 #include <stdlib.h>
 
-enum { FEW = 300, MANY = 1000000 };
+enum {
+    FEW = 300,
+    MANY = 1000000
+};
 
 static size_t random_below(size_t limit)
 {
@@ -37,7 +40,8 @@ TEST(searches_agree_with_a_list)
         size_t expected = 0;
         size_t found = 0;
         for (size_t i = 0; i < FEW; i++) {
-            struct range range = range_from(items[i].range.start, max_size(length_of(items[i].range), 1));
+            struct range range =
+                range_from(items[i].range.start, max_size(length_of(items[i].range), 1));
             if (listed[i] && length_of(range_overlap(range, query)) > 0) {
                 expected++;
                 lowest = min_size(lowest, range.start);
@@ -69,6 +73,7 @@ TEST(a_million_in_order_stay_shallow)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(searches_agree_with_a_list), cmocka_unit_test(a_million_in_order_stay_shallow)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(searches_agree_with_a_list),
+                                       cmocka_unit_test(a_million_in_order_stay_shallow)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

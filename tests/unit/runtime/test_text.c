@@ -5,6 +5,7 @@ static char buffer[256];
 
 TEST(any_bytes_become_text)
 {
+    /* NOLINTNEXTLINE(misc-misleading-bidirectional) */
     const char *bytes = "\xc3\xa9\x1b\xe9\"\xed\xa0\x80\xe2\x80\xae";
     struct text text = TEXT_IN(buffer);
     mdbg_text_add_printable(&text, mdbg_slice(bytes));
@@ -40,7 +41,9 @@ static enum option_outcome parse(const char *list, enum option_source source)
 
 TEST(options_take_either_separator_and_keep_line_numbers)
 {
-    assert_int_equal(parse("fail_site=a.c:12:quarantine=2m, tag='x:y,z':leaks=0", OPTIONS_FROM_CALL), OPTIONS_SET);
+    assert_int_equal(
+        parse("fail_site=a.c:12:quarantine=2m, tag='x:y,z':leaks=0", OPTIONS_FROM_CALL),
+        OPTIONS_SET);
     assert_string_equal(mdbg_options.fail_site, "a.c:12");
     assert_string_equal(mdbg_options.tag, "x:y,z");
     assert_int_equal(mdbg_options.quarantine, 2 * MIB);
@@ -50,7 +53,8 @@ TEST(options_take_either_separator_and_keep_line_numbers)
 
 TEST(a_bad_list_sets_nothing)
 {
-    assert_int_equal(parse("stack=3:quarantine=99999999999999999999", OPTIONS_FROM_CALL), OPTIONS_BAD);
+    assert_int_equal(parse("stack=3:quarantine=99999999999999999999", OPTIONS_FROM_CALL),
+                     OPTIONS_BAD);
     assert_int_equal(mdbg_options.stack, 0);
 }
 
