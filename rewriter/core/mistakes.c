@@ -132,7 +132,9 @@ static const struct node *measured_string(const struct node *size)
     size = node_unwrapped(size);
     if (node_has_operator(size, "*"))
         size = node_unwrapped(sole_factor(size->children));
-    size = size ? node_unwrapped(recent_value(size)) : NULL;
+    if (!size)
+        return NULL;
+    size = node_unwrapped(recent_value(size));
     if (!is_call_of(size, "strlen", 1))
         return NULL;
     const struct node *string = node_unwrapped(node_argument(size, 0));
@@ -147,8 +149,9 @@ static const struct node *copied_string(const struct node *call)
     if (is_call_of(call, "sprintf", 3) &&
         text_equal(node_name(node_unwrapped(node_argument(call, 1))), "\"%s\""))
         return node_argument(call, 2);
-    const struct node *size =
-        is_call_of(call, "memcpy memmove", 3) ? node_unwrapped(node_argument(call, 2)) : NULL;
+    if (!is_call_of(call, "memcpy memmove", 3))
+        return NULL;
+    const struct node *size = node_unwrapped(node_argument(call, 2));
     bool adds_one = node_has_operator(size, "+") && is_one(&size->children[1]) &&
                     is_call_of(node_unwrapped(size->children), "strlen", 1);
     return adds_one ? node_argument(call, 1) : NULL;
