@@ -25,7 +25,6 @@ AGREED = {
     "on allocate overrun probe": TAIL,
     "on allocate underrun check_all": HEAD,
     "on allocate overrun probe_null": TAIL,
-    "on allocate advance release": HEAD,
     "on allocate overrun_by_copying release": TAIL,
     "pedantic allocate overrun other_call": TAIL,
     "handled allocate overrun probe show_heard": "mprobe 3\n" + heard(tail=1),
@@ -106,6 +105,7 @@ class Mcheck(GlibcCase):
             "allocate overrun handled probe show_heard": "mprobe 3\n" + heard(tail=1),
             "on handled allocate overrun release show_heard": heard(tail=1),
             "handled on allocate overrun release": TAIL,
+            "on allocate advance release": HEAD,
             "pedantic_handled allocate overrun other_call other_call show_heard": heard(tail=1),
             "handled damaging_threads": "",
         }.items():
