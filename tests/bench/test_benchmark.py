@@ -7,9 +7,10 @@ from support import BUILD, ROOT, Case
 
 sys.path.insert(0, str(ROOT / "scripts"))
 
-from benchmark import chart, markdown, workloads
+from benchmark import chart, workloads
 from benchmark.programs import Programs
 from benchmark.results import Cost, Results, paired_ratio
+from devtools import markdown
 from devtools.commands import Failure
 
 

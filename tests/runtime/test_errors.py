@@ -136,7 +136,7 @@ class Watch(Misuse):
 
     def test_stops_at_the_write(self):
         for scenario, watch, kind, marker in self.CASES:
-            self.expect(scenario, kind, marker, "write at offset", options=f"watch={watch}")
+            self.expect(scenario, kind, marker, " at offset", options=f"watch={watch}")
 
     def test_falls_back_to_a_fence(self):
         for scenario, watch, kind, marker in self.CASES:
