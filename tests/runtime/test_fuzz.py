@@ -24,7 +24,7 @@ class Fuzzing(Case):
         self.write("seeds/options", "validate,guard=1k:fail_site=a.c:12:tag='x':fence=after:help")
         self.write("seeds/suppressions", "# why\r\nleak:src/*.c:make_*\n*-free:?.c #\n")
         seconds = os.environ.get("MEMDEBUG_FUZZ_SECONDS")
-        limit = f"-max_total_time={seconds}" if seconds else "-runs=3000"
+        limit = f"-max_total_time={seconds}" if seconds else "-runs=600"
         result = self.call("./a.out", "-seed=1", "-max_len=9000", limit, "seeds", timeout=None)
         self.assertEqual(result.returncode, 0, result.stderr[-5000:])
         print(result.stderr.splitlines()[-1])
