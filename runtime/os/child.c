@@ -22,7 +22,8 @@ enum {
 /* The name that glibc reserves, since a program may have a `clone` of its own. musl hides it. */
 extern int reserved_clone(int (*)(void *), void *, int, void *, ...) __asm__("__clone") WEAK;
 
-bool mdbg_succeeds_in_child(int (*body)(void *), void *argument)
+/* Runs `body` in a child and says whether it returned 0. It may make system calls only. */
+static bool succeeds_in_child(int (*body)(void *), void *argument)
 {
     _Alignas(16) char stack[CHILD_STACK_BYTES];
     int (*start)(int (*)(void *), void *, int, void *, ...) =
@@ -59,7 +60,7 @@ static int attempt_without_core(void *context)
 bool mdbg_is_survivable(int (*body)(void *), void *argument)
 {
     return SYSCALL(SYS_prctl, PR_GET_SECCOMP) <= 0 ||
-           mdbg_succeeds_in_child(attempt_without_core, &(struct attempt){body, argument});
+           succeeds_in_child(attempt_without_core, &(struct attempt){body, argument});
 }
 
 struct tool {
@@ -120,7 +121,7 @@ bool mdbg_run_tool(const char *const *arguments, struct text *output)
     struct tool tool = {path.data, arguments,
                         SYSCALL(SYS_memfd_create, "memdebug", MEMORY_FILE_CLOEXEC)};
     long bytes = -1;
-    if (tool.output >= 0 && mdbg_succeeds_in_child(supervise_tool, &tool))
+    if (tool.output >= 0 && succeeds_in_child(supervise_tool, &tool))
         bytes = SYSCALL(SYS_pread64, tool.output, output->data + output->length,
                         output->capacity - output->length - 1, 0);
     mdbg_close((int)tool.output);

@@ -4,9 +4,6 @@
 
 #include "base/text.h"
 
-/* Runs `body` in a child and says whether it returned 0. It may make system calls only. */
-bool mdbg_succeeds_in_child(int (*body)(void *), void *argument);
-
 /* Whether the process would live through `body`, which makes a system call that a seccomp filter
  * may answer with SIGSYS instead of an error. */
 bool mdbg_is_survivable(int (*body)(void *), void *argument);
