@@ -92,6 +92,8 @@ set_target_properties(memdebug_objects PROPERTIES
 target_compile_options(memdebug_objects PRIVATE
   -O2 -U_FORTIFY_SOURCE -fasynchronous-unwind-tables -fno-lto -fno-sanitize=all -fno-strict-aliasing
   -fno-builtin-malloc -fno-builtin-calloc -fno-builtin-free -fno-tree-slp-vectorize)
+# Every program links the runtime, and every report has its debug information read. Lines will do.
+target_compile_options(memdebug_objects PRIVATE $<$<CONFIG:RelWithDebInfo>:-g1>)
 include(CheckCCompilerFlag)
 check_c_compiler_flag("-Werror -mno-outline-atomics" MEMDEBUG_HAS_INLINE_ATOMICS)
 if(MEMDEBUG_HAS_INLINE_ATOMICS)

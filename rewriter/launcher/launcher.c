@@ -223,11 +223,12 @@ int launcher_run(const struct options *options)
         support = link_add_runtime(command, options, build.runtime_options);
         build.runtime_options = ""; /* the link has them now */
     }
-    if (!support && !may_rewrite(command))
+    bool lists_dependencies = link_is_final(command) && link_lists_dependencies(command);
+    if (!support && !lists_dependencies && !may_rewrite(command))
         run_instead(&build);
     int status =
         may_rewrite(command) ? build_sources(&build) : run_plain(&build, (struct redirection){0});
-    if (support)
-        link_forget_dependency(command, support);
+    if (lists_dependencies)
+        link_mend_dependencies(command, support);
     return status;
 }

@@ -283,20 +283,49 @@ static const char *dependency_file(const struct command *command)
     return path;
 }
 
-void link_forget_dependency(const struct command *command, const char *object)
+bool link_lists_dependencies(const struct command *command)
 {
-    const char *path = dependency_file(command);
-    struct buffer old;
-    if (!path || !file_read(path, &old))
-        return;
+    return dependency_file(command) != NULL;
+}
+
+static struct buffer without_object(const char *rest, const char *object)
+{
     struct buffer kept = {0};
-    const char *rest = old.data;
-    for (const char *found; (found = strstr(rest, object));) {
+    for (const char *found; object && (found = strstr(rest, object));) {
         buffer_add(&kept, rest, (size_t)(found - rest));
         rest = found + strlen(object);
         rest += *rest == ':'; /* its empty rule */
     }
     buffer_puts(&kept, rest);
-    if (!file_write(path, &kept))
+    return kept;
+}
+
+/* GNU ld writes one path to a line, and does not escape its spaces. */
+static struct buffer with_runtime_escaped(char *rest)
+{
+    struct buffer escaped = {0};
+    while (rest) {
+        const char *line = strsep(&rest, "\n");
+        const char *name = strstr(line, "/libmemdebug.");
+        name = name ? name : strstr(line, "/memdebug/exports.list");
+        const char *start = line + strspn(line, " \t");
+        for (const char *at = line; *at; at++) {
+            if (name && at > start && at < name && *at == ' ' && at[-1] != '\\')
+                buffer_puts(&escaped, "\\");
+            buffer_add(&escaped, at, 1);
+        }
+        buffer_puts(&escaped, rest ? "\n" : "");
+    }
+    return escaped;
+}
+
+void link_mend_dependencies(const struct command *command, const char *object)
+{
+    const char *path = dependency_file(command);
+    struct buffer old;
+    if (!path || !file_read(path, &old))
+        return;
+    struct buffer mended = with_runtime_escaped(without_object(old.data, object).data);
+    if (!file_write(path, &mended))
         warn("cannot write %s: %s", path, file_error());
 }

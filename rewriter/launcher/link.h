@@ -16,9 +16,11 @@ bool link_has_libc(const struct command *command);
 const char *link_add_runtime(struct command *command, const struct options *options,
                              const char *runtime_options);
 
-/* Takes a temporary object out of the linker's dependency file, or the link would never be up to
- * date. */
-void link_forget_dependency(const struct command *command, const char *object);
+bool link_lists_dependencies(const struct command *command);
+
+/* Takes a temporary object, if any, out of the linker's dependency file, and escapes spaces in the
+ * runtime's paths. Either would keep the link from ever being up to date. */
+void link_mend_dependencies(const struct command *command, const char *object);
 
 /* The compiler flags that link the static runtime into a dynamic executable. */
 strings link_executable_flags(const struct options *options);

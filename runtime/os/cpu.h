@@ -67,7 +67,7 @@ static inline void pause_while_spinning(void)
 
 /* Returns a negative errno value on failure. Going to the kernel directly leaves errno alone, is no
  * cancellation point, and cannot reach a function that the program happens to call `read`. */
-static inline long system_call(long number, long a, long b, long c, long d, long e, long f)
+ALWAYS_INLINE long system_call(long number, long a, long b, long c, long d, long e, long f)
 {
 #ifdef __x86_64__
     register long r10 __asm__("r10") = d;

@@ -6,6 +6,8 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <pthread.h>
+#include <sched.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/auxv.h>
@@ -192,7 +194,7 @@ NOINLINE static _Noreturn void exit_like(long child)
     if (child < 0)
         (void)fflush(NULL);
     while (child > 0 && waited == -EINTR)
-        waited = SYSCALL(SYS_wait4, child, &status, 0, NULL);
+        waited = SYSCALL(SYS_wait4, child, &status, __WALL, NULL);
     mdbg_exit_now(WIFEXITED(status) && WEXITSTATUS(status) != 0 ? WEXITSTATUS(status)
                                                                 : replacement_status);
 }
@@ -205,13 +207,14 @@ void mdbg_finish_exit_with(int (*last)(void))
     if (replacement_status == 0)
         return;
     /* musl tells nobody the status. A child that shares this memory finishes the exit and so
-     * reveals it; the parent uses nothing on the stack afterwards. */
-    /* NOLINTBEGIN(bugprone-unsafe-functions, clang-analyzer-unix.Vfork) */
-    pid_t child = vfork();
+     * reveals it; the parent uses nothing on the stack afterwards. The program's other threads must
+     * not see a SIGCHLD, though qemu-user insists on one. */
+    long child = SYSCALL(SYS_clone, CLONE_VM | CLONE_VFORK);
+    if (child < 0)
+        child = SYSCALL(SYS_clone, CLONE_VM | CLONE_VFORK | SIGCHLD);
     if (child != 0)
         exit_like(child);
 }
-/* NOLINTEND(bugprone-unsafe-functions, clang-analyzer-unix.Vfork) */
 
 void mdbg_flush_standard_output(void)
 {

@@ -75,6 +75,9 @@ class Linking(RewriterCase):
             self.build("bug.o", *flags.split(), rewriter=["--validate"])
             self.assertIn("bug.o", (self.dir / "link.d").read_text())
             self.succeed("make", "--question", "program")
+        (self.dir / "a space").symlink_to(LIB)
+        self.build("bug.o", "a space/libmemdebug.a", "-Wl,--dependency-file=link.d")
+        self.succeed("make", "--question", "program")
 
     def test_what_turns_rewriting_off(self):
         self.write("lib/vendor.c", HELPER)
