@@ -23,10 +23,23 @@ static enum {
 } stage;
 static const char *reason_to_pass_through;
 
+/* An instrumented library brings a second copy of the runtime into an instrumented program. Its
+ * calls all go to the first copy, so the second never starts. */
+static bool another_copy_comes_first(void)
+{
+    struct module ours;
+    struct module first;
+    void *function = mdbg_find_definition("memdebug_malloc", NULL).function;
+    return function && mdbg_module_at((uintptr_t)function, &first) &&
+           mdbg_module_at((uintptr_t)&stage, &ours) && first.bias != ours.bias;
+}
+
 void mdbg_say_why_nothing_is_checked(void)
 {
     static atomic_flag said = ATOMIC_FLAG_INIT;
-    if (!atomic_flag_test_and_set(&said))
+    /* RTLD_DEEPBIND starts the second copy after all. It passes calls to the first, which checks.
+     */
+    if (!another_copy_comes_first() && !atomic_flag_test_and_set(&said))
         mdbg_notice("nothing is checked, because %s", reason_to_pass_through);
 }
 
@@ -87,17 +100,6 @@ void mdbg_start(void)
 {
     if (detours() & DETOUR_START)
         start(mdbg_environment_ready());
-}
-
-/* An instrumented library brings a second copy of the runtime into an instrumented program. Its
- * calls all go to the first copy, so the second never starts. */
-static bool another_copy_comes_first(void)
-{
-    struct module ours;
-    struct module first;
-    void *function = mdbg_find_definition("memdebug_malloc", NULL).function;
-    return function && mdbg_module_at((uintptr_t)function, &first) &&
-           mdbg_module_at((uintptr_t)&stage, &ours) && first.bias != ours.bias;
 }
 
 __attribute__((constructor(101))) static void at_load(void)

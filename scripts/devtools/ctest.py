@@ -15,7 +15,8 @@ def print_skipped(log: str) -> None:
 
 
 def run_tests(build: Path, arguments: Sequence[str]) -> None:
-    settings = ["--output-on-failure", "--no-tests=error", f"-j{JOBS}"]
+    # Tests spend much of their time waiting for short-lived processes and for timeouts.
+    settings = ["--output-on-failure", "--no-tests=error", f"-j{2 * JOBS}"]
     log = build / "Testing" / "Temporary" / "LastTest.log"
     log.unlink(missing_ok=True)
     try:

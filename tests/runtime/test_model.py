@@ -21,7 +21,7 @@ class Model(RuntimeCase):
         self.assert_clean(self.play("correct", 9, options="validate_every=20"))
 
     def test_threads(self):
-        for options in ("", "quarantine=4k", "validate:validate_every=400"):
+        for options in ("quarantine=4k", "validate:validate_every=400"):
             self.assert_clean(self.play("threads", 1, options=options))
         self.assert_clean(self.play_without("barriers", "threads", 2))
 

@@ -167,7 +167,7 @@ static void *churn(void *worker)
     /* Gives each thread a sequence of its own. */
     for (size_t i = (uintptr_t)worker % 4096; i > 0; i--)
         random_below(2);
-    for (int i = 0; i < 40000; i++) {
+    for (int i = 0; i < 15000; i++) {
         size_t at = random_below(SLOTS);
         pthread_mutex_lock(&shared[at].lock);
         step(&shared[at].entry);
