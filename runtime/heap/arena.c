@@ -126,10 +126,11 @@ struct arena *mdbg_arena_lock_slowly(void)
             arena = choose_arena();
         lock_take(&arena->lock);
     }
-    if (arena != mdbg_thread.rented_arena)
+    struct arena *rented = mdbg_thread.rented_arena;
+    if (!rented)
         shut_out_tenants(&arena, 1);
-    else if (++arena->calm_turns >= CALM_TURNS_TO_OPEN)
-        arena->open_to_tenant = true;
+    else if (++rented->calm_turns >= CALM_TURNS_TO_OPEN)
+        rented->open_to_tenant = true;
     return arena;
 }
 
