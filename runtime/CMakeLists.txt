@@ -40,6 +40,7 @@ add_library(memdebug_objects OBJECT
   check/leaks.c
   check/pointers.c
   check/scan.c
+  check/slab_scan.c
   check/validate.c
   check/written_pages.c
   heap/arena.c
@@ -91,13 +92,26 @@ set_target_properties(memdebug_objects PROPERTIES
 # instrumentation that would need more than libc or call back into malloc.
 target_compile_options(memdebug_objects PRIVATE
   -O2 -U_FORTIFY_SOURCE -fasynchronous-unwind-tables -fno-lto -fno-sanitize=all -fno-strict-aliasing
-  -fno-builtin-malloc -fno-builtin-calloc -fno-builtin-free -fno-tree-slp-vectorize)
+  -fno-builtin-malloc -fno-builtin-calloc -fno-builtin-free -fno-tree-slp-vectorize -fno-plt)
 # Every program links the runtime, and every report has its debug information read. Lines will do.
 target_compile_options(memdebug_objects PRIVATE $<$<CONFIG:RelWithDebInfo>:-g1>)
 include(CheckCCompilerFlag)
 check_c_compiler_flag("-Werror -mno-outline-atomics" MEMDEBUG_HAS_INLINE_ATOMICS)
 if(MEMDEBUG_HAS_INLINE_ATOMICS)
   target_compile_options(memdebug_objects PRIVATE -mno-outline-atomics)
+endif()
+
+# Processors of the Skylake family decode a jump slowly if it crosses a 32-byte boundary. Clang takes
+# the first form, and GCC the second.
+set(pad_jumps -mbranches-within-32B-boundaries)
+check_c_compiler_flag("-Werror ${pad_jumps}" MEMDEBUG_COMPILER_PADS_JUMPS)
+if(MEMDEBUG_COMPILER_PADS_JUMPS)
+  target_compile_options(memdebug_objects PRIVATE ${pad_jumps})
+else()
+  check_c_compiler_flag("-Werror -Wa,${pad_jumps}" MEMDEBUG_ASSEMBLER_PADS_JUMPS)
+  if(MEMDEBUG_ASSEMBLER_PADS_JUMPS)
+    target_compile_options(memdebug_objects PRIVATE "-Wa,${pad_jumps}")
+  endif()
 endif()
 
 foreach(dialect gnu2 desc)

@@ -7,6 +7,7 @@
 #include "api/release.h"
 #include "api/watch.h"
 #include "base/options.h"
+#include "check/written_pages.h"
 #include "heap/page_map.h"
 #include "heap/singles.h"
 #include "os/memory.h"
@@ -55,6 +56,8 @@ static uintptr_t try_to_allocate(struct request request, bool *lacks_fence)
         body = fits_a_slab(request) ? mdbg_slab_allocate(work.arena, &request)
                                     : mdbg_single_allocate(work.arena, request);
     }
+    if ((detours() & DETOUR_VALIDATE) && !work.was_busy && mdbg_layout.fills_new_blocks)
+        mdbg_note_slot_written(body);
     work_end(work);
     return body;
 }
@@ -107,9 +110,8 @@ void *mdbg_allocate(struct call call, struct request request)
     if (fault_strikes(&call, request.size))
         return mdbg_allocation_failed(&call, request.size);
     /* It may be only the site that took longer to find. */
-    void *block = request.alignment == 0
-                      ? allocate_quickly(call.site, call.own, request.size, request.zeroed)
-                      : NULL;
+    void *block =
+        request.alignment == 0 ? allocate_quickly(&call, request.size, request.zeroed) : NULL;
     return block ? block : mdbg_allocate_begun(&call, request);
 }
 

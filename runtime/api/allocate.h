@@ -19,7 +19,7 @@ void *mdbg_allocation_failed(const struct call *call, size_t size);
 
 ALWAYS_INLINE void *allocate(struct call call, size_t size, bool zeroed)
 {
-    void *block = allocate_quickly(quick_site(&call), call.own, size, zeroed);
+    void *block = allocate_quickly(&call, size, zeroed);
     return LIKELY(block)
                ? block
                : mdbg_allocate(SPELLED_OUT(call), (struct request){.size = size, .zeroed = zeroed});

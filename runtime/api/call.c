@@ -30,7 +30,7 @@ bool mdbg_call_locate(struct call *call)
     if (detours() & DETOUR_PASS_THROUGH)
         return false;
     bool was_busy = busy_begin();
-    call->site = site_charged_for(call->place, call->line);
+    call->site = site_charged_for(site_for_thread(call->place, call->line, was_busy));
     if ((detours() & DETOUR_LABEL) && !was_busy)
         call->site = labelled(call);
     busy_end(was_busy);
@@ -41,9 +41,9 @@ bool mdbg_call_begin(struct call *call, bool allocates)
 {
     if (!mdbg_call_locate(call))
         return false;
-    if ((detours() & DETOUR_CHECKPOINT) && !mdbg_thread.busy)
+    if ((detours() & DETOUR_CHECKPOINT) && !thread_is_busy())
         mdbg_checkpoint_for_signal();
-    if ((detours() & DETOUR_VALIDATE) && !mdbg_thread.busy)
+    if ((detours() & DETOUR_VALIDATE) && !thread_is_busy())
         mdbg_validate_if_due(call, allocates);
     return true;
 }

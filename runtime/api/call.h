@@ -66,18 +66,46 @@ static inline void detour_switch(enum detour detour, bool on)
         mdbg_detours &= ~(unsigned)detour;
 }
 
+/* Whether this thread is changing the runtime's state. A call that finds it so has come from a
+ * signal handler, and keeps clear of whatever may be half changed. */
+ALWAYS_INLINE bool thread_is_busy(void)
+{
+    const struct arena *arena = mdbg_thread.rented_arena;
+    return mdbg_thread.marked_busy || (arena && arena_has_tenant_inside(arena));
+}
+
+ALWAYS_INLINE void update_quick_arena(void)
+{
+    bool usual = !mdbg_thread.marked_busy && mdbg_thread.wrappers.depth == 0;
+    mdbg_thread.quick_arena = usual ? mdbg_thread.rented_arena : NULL;
+}
+
 ALWAYS_INLINE bool busy_begin(void)
 {
-    bool was_busy = mdbg_thread.busy;
-    mdbg_thread.busy = true;
+    if (thread_is_busy())
+        return true;
+    mdbg_thread.marked_busy = true;
     atomic_signal_fence(memory_order_seq_cst);
-    return was_busy;
+    mdbg_thread.quick_arena = NULL;
+    atomic_signal_fence(memory_order_seq_cst);
+    return false;
 }
 
 ALWAYS_INLINE void busy_end(bool was_busy)
 {
+    if (was_busy)
+        return;
     atomic_signal_fence(memory_order_seq_cst);
-    mdbg_thread.busy = was_busy;
+    mdbg_thread.marked_busy = false;
+    update_quick_arena();
+}
+
+/* For a thread that is marked as busy. A signal handler keeps clear of the cache. */
+static inline uint32_t site_for_thread(const void *place, int line, bool was_busy)
+{
+    struct arena *arena = mdbg_thread.rented_arena;
+    return arena && !was_busy ? mdbg_cached_site_of(&arena->sites, place, line)
+                              : mdbg_site_of(place, line);
 }
 
 /* An arena, locked by a thread that is marked as busy. */

@@ -22,28 +22,29 @@ ALWAYS_INLINE void check_copy(const struct call *call, size_t room, const void *
 
 /* The commonest calls go straight on to libc when all is well, with no frame of their own. */
 
-/* The length must be no more than PTRDIFF_MAX, so that no sum wraps round. */
-ALWAYS_INLINE bool lies_in(struct range range, const void *pointer, size_t length)
-{
-    return (uintptr_t)pointer >= range.start && (uintptr_t)pointer + length <= range.end;
-}
-
 ALWAYS_INLINE bool is_plain(size_t room, size_t length)
 {
-    return LIKELY(length <= room && length <= PTRDIFF_MAX && !mdbg_pools_in_use);
+    return LIKELY(length <= room) && LIKELY(!mdbg_pools_in_use);
 }
 
 ALWAYS_INLINE bool fits(const void *pointer, size_t length)
 {
-    return LIKELY(lies_in(usable_around((uintptr_t)pointer), pointer, length));
+    const struct span *span = likely_span_at((uintptr_t)pointer);
+    struct position at;
+    return !span ||
+           (find_position(span, (uintptr_t)pointer, &at) && LIKELY(length <= at.size - at.offset));
 }
 
 /* A move is mostly within one block, which needs looking up once. */
 ALWAYS_INLINE bool move_fits(const void *to, const void *from, size_t length)
 {
-    struct range usable = usable_around((uintptr_t)to);
-    return LIKELY(lies_in(usable, to, length)) &&
-           ((usable.start != 0 && lies_in(usable, from, length)) || fits(from, length));
+    const struct span *span = likely_span_at((uintptr_t)to);
+    struct position at;
+    if (!span)
+        return fits(from, length);
+    if (!find_position(span, (uintptr_t)to, &at) || UNLIKELY(length > at.size - at.offset))
+        return false;
+    return at.offset + ((uintptr_t)from - (uintptr_t)to) <= at.size - length || fits(from, length);
 }
 
 NOINLINE static void *copy_carefully(const char *file, int line, size_t room, void *to,

@@ -62,7 +62,7 @@ static bool on_signal(const struct signal_event *event)
 {
     (void)event;
     detour_switch(DETOUR_CHECKPOINT, true);
-    if (!mdbg_thread.busy)
+    if (!thread_is_busy())
         mdbg_checkpoint_for_signal();
     return true;
 }

@@ -117,7 +117,7 @@ static void report_leaks(struct registers registers)
 int mdbg_check_at_exit(void)
 {
     struct registers registers;
-    if (mdbg_thread.busy) {
+    if (thread_is_busy()) {
         mdbg_notice(
             "the heap was not checked at exit, because a signal interrupted an allocator call");
         return mdbg_has_findings() ? (int)mdbg_options.exitcode : 0;

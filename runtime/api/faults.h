@@ -16,7 +16,7 @@ bool mdbg_fault_strikes(const struct call *call, size_t size);
 /* Counts an allocation that is about to be made, and says whether it must fail instead. */
 static inline bool fault_strikes(const struct call *call, size_t size)
 {
-    return (detours() & DETOUR_FAULTS) && call->own && !mdbg_thread.busy &&
+    return (detours() & DETOUR_FAULTS) && call->own && !thread_is_busy() &&
            mdbg_fault_strikes(call, size);
 }
 

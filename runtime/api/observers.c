@@ -51,7 +51,7 @@ void mdbg_observe_adoption(const struct call *call, struct slot slot)
     struct block_facts block = mdbg_facts_of(slot);
     if (detours() & DETOUR_WATCH)
         mdbg_watch_block(block);
-    if (block.series != SERIES_OWN || mdbg_thread.busy)
+    if (block.series != SERIES_OWN || thread_is_busy())
         return;
     mdbg_profile_heap(block.number);
     if (reaches(&mdbg_options.trace_on_at_malloc, block.number, "trace enable point"))
@@ -68,7 +68,7 @@ void mdbg_observe_allocation(const struct call *call, uintptr_t address, size_t 
 {
     block_listener *listening = listener;
     struct slot slot;
-    if (listening && !mdbg_thread.busy)
+    if (listening && !thread_is_busy())
         listening(call, false, address, size);
     if (live_block_at(address, &slot))
         mdbg_observe_adoption(call, slot);
@@ -78,7 +78,7 @@ void mdbg_observe_free(const struct call *call, struct slot slot)
 {
     block_listener *listening = listener;
     struct block_facts block = mdbg_facts_of(slot);
-    if (mdbg_thread.busy)
+    if (thread_is_busy())
         return;
     if (listening)
         listening(call, true, block.address, block.size);

@@ -34,7 +34,7 @@ enum request_kind {
 /* If this returns true, `finish` must follow. */
 static bool begin(struct pool_request *request, struct call *call, enum request_kind kind)
 {
-    if (mdbg_thread.busy ||
+    if (thread_is_busy() ||
         !(kind == ALLOCATOR_CALL ? mdbg_call_begin(call, false) : mdbg_call_locate(call)))
         return false;
     enter(request, call);
@@ -245,7 +245,7 @@ void *memdebug_pool_check_at(const char *file, int line, const volatile void *ad
 void mdbg_pools_lose_memory(const struct call *call, struct range range)
 {
     struct pool_request request;
-    if (mdbg_thread.busy)
+    if (thread_is_busy())
         return;
     enter(&request, call);
     mdbg_memory_leaves(&request, range);
@@ -273,7 +273,7 @@ size_t mdbg_validate_pools(const struct call *call)
 size_t mdbg_room_in_pools(uintptr_t address, size_t room)
 {
     struct range range = range_from(address, room);
-    if (mdbg_thread.busy)
+    if (thread_is_busy())
         return room;
     lock_take(&mdbg_pool_lock);
     uintptr_t end = mdbg_first_closed(range);
@@ -285,7 +285,7 @@ void mdbg_explain_access(struct access access, struct finding *finding)
 {
     struct pool_request request;
     bool explained = false;
-    if (mdbg_pools_in_use && !mdbg_thread.busy) {
+    if (mdbg_pools_in_use && !thread_is_busy()) {
         enter(&request, NULL);
         explained = mdbg_diagnose_closed_access(access, finding);
         finish(&request, NULL);

@@ -8,74 +8,101 @@
 #include "heap/page_map.h"
 #include "heap/slabs.h"
 
-/* 0 unless it takes one look to tell. */
-ALWAYS_INLINE uint32_t quick_site(const struct call *call)
+/* Locks this thread's arena, or gives NULL. */
+ALWAYS_INLINE struct arena *quick_begin(const struct call *call)
 {
-    return LIKELY(mdbg_thread.wrappers.depth == 0) ? known_site_of(call->place, call->line) : 0;
-}
-
-ALWAYS_INLINE void quick_end(struct arena *arena)
-{
-    arena_leave_as_tenant(arena);
-    busy_end(false);
-}
-
-ALWAYS_INLINE struct arena *quick_begin(void)
-{
-    struct arena *arena = mdbg_thread.rented_arena;
-    if (UNLIKELY(!arena || detours() != 0 || mdbg_thread.busy))
+    struct arena *arena = mdbg_thread.quick_arena;
+    /* Inside a wrapper it is only the site that the fast paths cannot find. */
+    if (call->site != 0 && !mdbg_thread.marked_busy)
+        arena = mdbg_thread.rented_arena;
+    if (UNLIKELY(!arena) || UNLIKELY(detours() != 0) || UNLIKELY(arena_has_tenant_inside(arena)))
         return NULL;
-    busy_begin();
-    if (LIKELY(arena_enter_as_tenant(arena)))
-        return arena;
-    busy_end(false);
-    return NULL;
+    return arena_enter_as_tenant(arena) ? arena : NULL;
 }
 
-ALWAYS_INLINE void *allocate_quickly(uint32_t site, bool own, size_t size, bool zeroed)
+ALWAYS_INLINE bool find_site(struct arena *arena, const struct call *call, uint32_t *site)
 {
-    struct arena *arena =
-        LIKELY(site != 0 && size - 1 < mdbg_layout.largest_quick) ? quick_begin() : NULL;
-    if (UNLIKELY(!arena))
+    *site = call->site;
+    if (*site != 0)
+        return true;
+    const struct cached_site *cached = site_cache_entry(&arena->sites, call->place, call->line);
+    if (UNLIKELY(cached->pointer != call->place) || UNLIKELY(cached->line != call->line))
+        return false;
+    *site = cached->id;
+    return true;
+}
+
+ALWAYS_INLINE size_t quick_slot_size(size_t size)
+{
+    return round_up(size + ((size_t)2 * VECTOR_BYTES), BLOCK_ALIGNMENT);
+}
+
+ALWAYS_INLINE struct slot_cache *quick_cache(struct arena *arena, size_t size)
+{
+    return cache_for_small_slots(arena, quick_slot_size(size));
+}
+
+ALWAYS_INLINE bool can_make_block(struct arena *arena, bool own, size_t size)
+{
+    return LIKELY(size - 1 < mdbg_layout.largest_quick) &&
+           LIKELY(quick_cache(arena, size)->top != quick_cache(arena, size)->bottom) &&
+           LIKELY(arena_has_number(arena, own));
+}
+
+ALWAYS_INLINE void *make_block(struct arena *arena, uint32_t site, bool own, size_t size,
+                               bool zeroed)
+{
+    uint64_t origin = arena_take_number(arena, site, own, size);
+    const struct spare_slot *slot = --quick_cache(arena, size)->top;
+    /* Below the bottom of this cache is another's, so this does no harm. */
+    spare_fetch(slot[-1]);
+    struct range whole = {spare_start(*slot), spare_start(*slot) + quick_slot_size(size)};
+    struct extent extent = {whole, {whole.start + VECTOR_BYTES, whole.start + VECTOR_BYTES + size}};
+    record_new_block(slot->block, extent, own, true, origin);
+    fill_inside_short_run(whole, zeroed ? vector_of(0) : mdbg_layout.new_pattern);
+    fill_narrow_guards(extent);
+    return pointer_to(extent.body.start);
+}
+
+ALWAYS_INLINE void *allocate_quickly(const struct call *call, size_t size, bool zeroed)
+{
+    struct arena *arena = quick_begin(call);
+    uint32_t site;
+    if (!arena)
         return NULL;
-    size_t slot_size = round_up(size + ((size_t)2 * VECTOR_BYTES), BLOCK_ALIGNMENT);
-    struct slot_cache *cache = &arena->caches[slot_size / BLOCK_ALIGNMENT];
-    if (UNLIKELY(cache->count == 0 || !arena_has_number(arena, own))) {
-        quick_end(arena);
+    if (!can_make_block(arena, call->own, size) || !find_site(arena, call, &site)) {
+        arena_leave_as_tenant(arena);
         return NULL;
     }
-    struct spare_slot slot = cache->slots[--cache->count];
-    struct range whole = {spare_start(slot), spare_start(slot) + slot_size};
-    struct extent extent = {whole, {whole.start + VECTOR_BYTES, whole.start + VECTOR_BYTES + size}};
-    record_new_block(slot.block, extent, own, arena_take_number(arena, site, own, size));
-    fill_short_run(whole, zeroed ? vector_of(0) : mdbg_layout.new_pattern);
-    fill_narrow_guards(extent);
-    quick_end(arena);
-    return pointer_to(extent.body.start);
+    void *block = make_block(arena, site, call->own, size, zeroed);
+    arena_leave_as_tenant(arena);
+    ASSUME(block);
+    return block;
 }
 
 struct plain_block {
     struct block *block;
     struct extent extent;
+    uint32_t status;
 };
 
-/* Finds a live, undamaged block that a fast path can free. */
-ALWAYS_INLINE bool find_plain_block(uintptr_t address, struct plain_block *found)
+/* Finds a live, undamaged block that a fast path can free, if it is in this span. */
+ALWAYS_INLINE bool find_plain_block(const struct span *span, uintptr_t address,
+                                    struct plain_block *found)
 {
-    const struct span *span = span_at(address);
-    if (UNLIKELY(!span || span->slot_size - 1 >= LONGEST_SHORT_RUN))
-        return false;
-    size_t index = slot_index_at(span, address);
     uintptr_t start = address - VECTOR_BYTES;
-    if (UNLIKELY(index >= span->used_slots ||
-                 start != span->range.start + (index * span->slot_size)))
+    size_t offset = start - span->range.start;
+    if (UNLIKELY(offset >= span->used_bytes))
+        return false;
+    size_t index = slot_index_at(span, start);
+    size_t slot_size = span->slot_size;
+    if (UNLIKELY(offset != index * slot_size))
         return false;
     struct block *block = &span->blocks[index];
     *found = (struct plain_block){
-        block, {{start, start + span->slot_size}, {address, address + block->size}}};
-    return LIKELY((block->status & ~BLOCK_OWN) == BLOCK_LIVE && block->lead == VECTOR_BYTES &&
-                  has_narrow_guards(found->extent) &&
-                  narrow_guards_intact(found->extent, mdbg_layout.guard_pattern));
+        block, {{start, start + slot_size}, {address, address + block->size}}, block->status};
+    return LIKELY((found->status & ~BLOCK_OWN) == (BLOCK_LIVE | BLOCK_PLAIN)) &&
+           LIKELY(narrow_guards_intact(found->extent, mdbg_layout.guard_pattern));
 }
 
 /* Marks a block as freed. False if another thread was first. */
@@ -90,25 +117,60 @@ ALWAYS_INLINE bool claim_block(struct block *block, uint32_t status, uint32_t si
 }
 
 /* It gives up when blocks are due to leave the quarantine, which they do in batches. */
-ALWAYS_INLINE bool release_quickly(uint32_t site, struct plain_block plain)
+ALWAYS_INLINE bool can_retire_block(const struct arena *arena)
 {
-    struct arena *arena = LIKELY(site != 0) ? quick_begin() : NULL;
-    if (UNLIKELY(!arena))
-        return false;
-    struct quarantine *quarantine = &arena->quarantines[QUARANTINE_SMALL];
+    const struct quarantine *quarantine = &arena->quarantines[QUARANTINE_SMALL];
+    return LIKELY(quarantine->bytes < mdbg_layout.quarantine_limit) &&
+           LIKELY(quarantine_has_room(quarantine));
+}
+
+ALWAYS_INLINE void retire_block(struct arena *arena, struct plain_block plain)
+{
     struct range whole = plain.extent.whole;
-    uint32_t status = BLOCK_LIVE | (plain.block->status & BLOCK_OWN);
-    if (UNLIKELY(quarantine->bytes >= mdbg_layout.quarantine_limit ||
-                 quarantine_is_full(quarantine) || !claim_block(plain.block, status, site))) {
-        quick_end(arena);
+    arena_count_free(arena, plain.status, length_of(plain.extent.body));
+    quarantine_append(&arena->quarantines[QUARANTINE_SMALL],
+                      spare_slot(plain.block, whole.start, length_of(whole)), length_of(whole));
+    fill_short_run(whole, mdbg_layout.freed_pattern);
+}
+
+/* `span` is NULL, or the one that is likely to hold the address. */
+ALWAYS_INLINE bool release_quickly(const struct call *call, const struct span *span,
+                                   uintptr_t address)
+{
+    struct arena *arena = LIKELY(span) ? quick_begin(call) : NULL;
+    struct plain_block plain;
+    uint32_t site;
+    if (!arena)
+        return false;
+    if (!can_retire_block(arena) || !find_plain_block(span, address, &plain) ||
+        !find_site(arena, call, &site) || UNLIKELY(!claim_block(plain.block, plain.status, site))) {
+        arena_leave_as_tenant(arena);
         return false;
     }
-    arena_count_free(arena, status, length_of(plain.extent.body));
-    quarantine_append(quarantine, spare_slot(plain.block, whole.start, length_of(whole)),
-                      length_of(whole));
-    fill_short_run(whole, mdbg_layout.freed_pattern);
-    quick_end(arena);
+    retire_block(arena, plain);
+    arena_leave_as_tenant(arena);
     return true;
+}
+
+ALWAYS_INLINE void *resize_quickly(const struct call *call, uintptr_t old, size_t size)
+{
+    const struct span *span = likely_span_at(old);
+    struct arena *arena = LIKELY(span) ? quick_begin(call) : NULL;
+    struct plain_block plain;
+    uint32_t site;
+    if (!arena)
+        return NULL;
+    if (!can_make_block(arena, call->own, size) || !can_retire_block(arena) ||
+        !find_plain_block(span, old, &plain) || !find_site(arena, call, &site) ||
+        UNLIKELY(!claim_block(plain.block, plain.status, site))) {
+        arena_leave_as_tenant(arena);
+        return NULL;
+    }
+    void *moved = make_block(arena, site, call->own, size, false);
+    memcpy(moved, pointer_to(old), min_size(size, length_of(plain.extent.body)));
+    retire_block(arena, plain);
+    arena_leave_as_tenant(arena);
+    return moved;
 }
 
 #endif

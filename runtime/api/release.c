@@ -6,39 +6,30 @@
 #include "api/pools.h"
 #include "api/watch.h"
 #include "check/pointers.h"
+#include "check/written_pages.h"
 #include "heap/singles.h"
+#include "heap/sketch.h"
 #include "heap/spans.h"
-
-ALWAYS_INLINE void fetch_ahead(struct spare_slot slot)
-{
-    __builtin_prefetch(slot.block, 1);
-    __builtin_prefetch(pointer_to(spare_start(slot)), 1);
-    __builtin_prefetch(pointer_to(spare_start(slot) + 64), 1);
-}
 
 /* Recycles the oldest small blocks until `most_bytes` are left. Stops at one whose damage has not
  * been reported, and returns its address; else 0. */
 ALWAYS_INLINE uintptr_t evict_slots_inline(struct arena *arena, size_t most_bytes)
 {
-    enum {
-        FETCHED_AHEAD = 12
-    };
-    struct quarantine quarantine = arena->quarantines[QUARANTINE_SMALL];
+    struct quarantine *quarantine = &arena->quarantines[QUARANTINE_SMALL];
     const vector pattern = mdbg_layout.freed_pattern;
-    uintptr_t damaged = 0;
-    while (quarantine.bytes > most_bytes) {
-        struct spare_slot oldest = quarantine_peek(&quarantine, 0);
-        struct range whole = spare_range(oldest);
-        fetch_ahead(quarantine_peek(&quarantine, FETCHED_AHEAD));
-        if (UNLIKELY(!run_is(whole, pattern)) && !(oldest.block->status & BLOCK_REPORTED)) {
-            damaged = whole.start;
+    struct spare_slot *oldest = quarantine->oldest;
+    size_t bytes = quarantine->bytes;
+    for (; bytes > most_bytes; oldest++) {
+        struct spare_slot slot = *oldest;
+        spare_fetch(oldest[QUARANTINE_LOOKAHEAD]);
+        if (UNLIKELY(!run_is(spare_range(slot), pattern)) && !(slot.block->status & BLOCK_REPORTED))
             break;
-        }
-        quarantine_drop_oldest(&quarantine, spare_size(oldest));
-        slab_recycle(arena, oldest);
+        bytes -= spare_size(slot);
+        slab_recycle(arena, slot);
     }
-    arena->quarantines[QUARANTINE_SMALL] = quarantine;
-    return damaged;
+    quarantine->oldest = oldest;
+    quarantine->bytes = bytes;
+    return bytes > most_bytes ? spare_start(*oldest) : 0;
 }
 
 WITH_BEST_VECTORS(uintptr_t, evict_slots, (struct arena * arena, size_t most_bytes),
@@ -49,7 +40,7 @@ static uintptr_t evict_singles(struct arena *arena, int queue, bool all)
 {
     struct quarantine *quarantine = &arena->quarantines[queue];
     while (quarantine_count(quarantine) > 0 && (all || mdbg_singles_overflow(arena, queue))) {
-        struct span *span = span_at(spare_start(quarantine_peek(quarantine, 0)));
+        struct span *span = span_at(spare_start(*quarantine->oldest));
         if (!(span->blocks->status & BLOCK_REPORTED) && !mdbg_block_intact(slot_at_index(span, 0)))
             return span->range.start;
         quarantine_drop_oldest(quarantine, span->range.end - span->range.start);
@@ -77,7 +68,7 @@ static void evict(const struct call *call, bool all)
 
 void mdbg_release_spare_memory(const struct call *call)
 {
-    if (mdbg_thread.busy)
+    if (thread_is_busy())
         return;
     evict(call, true);
     bool was_busy = heap_hold();
@@ -106,12 +97,15 @@ bool mdbg_vet_block(const struct call *call, uintptr_t address, struct slot *slo
     return true;
 }
 
-static void quarantine_slot(struct arena *arena, struct block *block, struct range whole)
+static void quarantine_slot(struct work work, struct slot slot)
 {
-    struct spare_slot slot = spare_slot(block, whole.start, length_of(whole));
+    struct range whole = extent_of(slot).whole;
+    struct spare_slot spare = spare_slot(slot.block, whole.start, length_of(whole));
     fill_range(whole, byte_of(mdbg_layout.freed_pattern));
-    if (!quarantine_add(&arena->quarantines[QUARANTINE_SMALL], slot, length_of(whole)))
-        slab_recycle(arena, slot);
+    if ((detours() & DETOUR_VALIDATE) && !work.was_busy)
+        mdbg_note_slot_written(whole.start);
+    if (!quarantine_add(&work.arena->quarantines[QUARANTINE_SMALL], spare, length_of(whole)))
+        slab_recycle(work.arena, spare);
 }
 
 static bool retire(const struct call *call, struct slot slot)
@@ -122,10 +116,12 @@ static bool retire(const struct call *call, struct slot slot)
         (status & BLOCK_STATE) == BLOCK_LIVE && claim_block(slot.block, status, call->site);
     if (claimed) {
         arena_count_free(work.arena, status, size_of(slot));
+        if (status & BLOCK_SKETCHED)
+            erase_sketch_of(slot);
         if (slot.span->kind == SPAN_SINGLE)
             mdbg_single_retire(work.arena, slot.span);
         else
-            quarantine_slot(work.arena, slot.block, extent_of(slot).whole);
+            quarantine_slot(work, slot);
     }
     work_end(work);
     return claimed;
@@ -134,9 +130,8 @@ static bool retire(const struct call *call, struct slot slot)
 void mdbg_release_begun(const struct call *call, uintptr_t address)
 {
     struct slot slot;
-    struct plain_block plain;
-    /* It may be only the site that took longer to find. */
-    if (find_plain_block(address, &plain) && release_quickly(call->site, plain))
+    /* It may be only the site or the span that took longer to find. */
+    if (release_quickly(call, span_at(address), address))
         return;
     if (!mdbg_vet_block(call, address, &slot))
         return;

@@ -18,9 +18,7 @@ void mdbg_release_spare_memory(const struct call *call);
 
 ALWAYS_INLINE void release(struct call call, void *pointer)
 {
-    struct plain_block plain;
-    if (LIKELY(find_plain_block((uintptr_t)pointer, &plain) &&
-               release_quickly(quick_site(&call), plain)))
+    if (LIKELY(release_quickly(&call, likely_span_at((uintptr_t)pointer), (uintptr_t)pointer)))
         return;
     if (pointer || detours() != 0)
         mdbg_release(SPELLED_OUT(call), pointer);

@@ -19,17 +19,10 @@ void *mdbg_resize_begun(struct call *call, void *old, size_t size);
 
 ALWAYS_INLINE void *resize(struct call call, void *old, size_t size)
 {
-    struct plain_block plain = {0};
     if (!old)
         return allocate(call, size, false);
-    uint32_t site = find_plain_block((uintptr_t)old, &plain) ? quick_site(&call) : 0;
-    void *moved = allocate_quickly(site, call.own, size, false);
-    if (!moved)
-        return mdbg_resize(SPELLED_OUT(call), old, size);
-    memcpy(moved, old, min_size(size, length_of(plain.extent.body)));
-    if (!release_quickly(site, plain))
-        mdbg_release(SPELLED_OUT(call), old);
-    return moved;
+    void *moved = resize_quickly(&call, (uintptr_t)old, size);
+    return LIKELY(moved) ? moved : mdbg_resize(SPELLED_OUT(call), old, size);
 }
 
 #endif

@@ -57,7 +57,7 @@ void mdbg_validate_if_due(const struct call *call, bool allocates)
 int memdebug_validate_all(const char *file, int line)
 {
     struct call call = OWN_CALL(file ? file : "", line < 0 ? 0 : line, "memdebug_validate_all");
-    if (!mdbg_call_locate(&call) || mdbg_thread.busy)
+    if (!mdbg_call_locate(&call) || thread_is_busy())
         return 0;
     return (int)min_size(mdbg_validate_now(&call, mdbg_options.engine), INT32_MAX);
 }

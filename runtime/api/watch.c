@@ -85,11 +85,11 @@ bool mdbg_watch_explain_hit(struct finding *finding)
     /* Where it traps before the write, it would trap again. */
     mdbg_watchpoint_clear();
     finding->fault = FAULT_NONE;
-    if (!mdbg_thread.busy)
+    if (!thread_is_busy())
         mdbg_explain_access(access, finding);
     /* An allocator may open a chunk's bytes, write, and close them again. A block's stay closed. */
     watch.suspended =
-        finding->fault == FAULT_NONE && (mdbg_thread.busy || watch.series >= SERIES_CHUNK);
+        finding->fault == FAULT_NONE && (thread_is_busy() || watch.series >= SERIES_CHUNK);
     if (finding->fault == FAULT_NONE || finding->block.series >= SERIES_CHUNK)
         return finding->fault != FAULT_NONE;
     if (!mdbg_is_watched(finding->block.series, finding->block.number) ||

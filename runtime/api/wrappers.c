@@ -39,7 +39,7 @@ static bool is_tracking(void)
 static uint32_t quiet_site_of(const char *file, int line)
 {
     bool was_busy = busy_begin();
-    uint32_t site = site_of(file, line);
+    uint32_t site = site_for_thread(file, line, was_busy);
     busy_end(was_busy);
     return site;
 }
@@ -51,6 +51,7 @@ void memdebug_enter(const char *file, int line)
     uint32_t site = quiet_site_of(file, line);
     mdbg_thread.wrappers.depth++;
     *open_caller(0) = site;
+    update_quick_arena();
 }
 
 void memdebug_leave(const char *file, int line)
@@ -59,6 +60,7 @@ void memdebug_leave(const char *file, int line)
     for (uint32_t outwards = 0; outwards < open_count(); outwards++) {
         if (*open_caller(outwards) == site) {
             mdbg_thread.wrappers.depth -= outwards + 1;
+            update_quick_arena();
             return;
         }
     }

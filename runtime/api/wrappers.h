@@ -2,14 +2,12 @@
 #ifndef MDBG_API_WRAPPERS_H
 #define MDBG_API_WRAPPERS_H
 
-#include "heap/sites.h"
 #include "heap/thread.h"
 
 uint32_t mdbg_charge_to_caller(uint32_t site);
 
-ALWAYS_INLINE uint32_t site_charged_for(const void *place, int line)
+ALWAYS_INLINE uint32_t site_charged_for(uint32_t site)
 {
-    uint32_t site = site_of(place, line);
     return LIKELY(mdbg_thread.wrappers.depth == 0) ? site : mdbg_charge_to_caller(site);
 }
 

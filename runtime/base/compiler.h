@@ -11,6 +11,9 @@
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 #define NOINLINE __attribute__((noinline))
 #define COLD __attribute__((cold, noinline))
+#define ASSUME(condition) ((condition) ? (void)0 : __builtin_unreachable())
+/* Stops the compiler from working a value out in some other way. */
+#define KEEP_IN_REGISTER(variable) __asm__("" : "+r"(variable))
 #define HIDDEN __attribute__((visibility("hidden")))
 #define WEAK __attribute__((weak, visibility("default")))
 #define PRINTF_LIKE(format_index) __attribute__((format(printf, format_index, (format_index) + 1)))

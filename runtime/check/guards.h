@@ -7,8 +7,8 @@
 
 ALWAYS_INLINE bool narrow_guards_intact(struct extent extent, vector pattern)
 {
-    return vector_is_zero((vector_at(extent.whole.start) ^ pattern) |
-                          differences_at_ends(high_guard_of(extent), pattern));
+    return three_vectors_are(extent.whole.start, extent.body.end, extent.whole.end - VECTOR_BYTES,
+                             pattern);
 }
 
 typedef bool byte_test(struct range range, unsigned char byte);

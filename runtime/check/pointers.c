@@ -6,6 +6,16 @@
 
 #include <signal.h>
 
+size_t mdbg_room_at(uintptr_t address)
+{
+    struct slot slot;
+    if (!slot_at(address, &slot))
+        return SIZE_MAX;
+    struct range body = extent_of(slot).body;
+    bool usable = block_state(slot.block) == BLOCK_LIVE && range_holds(body, address);
+    return usable ? body.end - address : 0;
+}
+
 void mdbg_describe_access(struct access access, struct block_facts block, struct finding *finding)
 {
     *finding = (struct finding){.fault = FAULT_FREED_USED, .block = block, .access = access};

@@ -6,31 +6,48 @@
 #include "heap/page_map.h"
 #include "os/signals.h"
 
-/* The addresses that may be used if this one may: the body of the live block in its slot, nothing
- * if the block is freed, and all of them if it is in no block's slot. */
-ALWAYS_INLINE struct range usable_around(uintptr_t address)
+/* How many bytes may be used from an address on: SIZE_MAX if it is not in a block's slot. */
+size_t mdbg_room_at(uintptr_t address);
+
+/* An address's place in a live block. */
+struct position {
+    size_t offset;
+    size_t size; /* of the block */
+};
+
+/* Finds an address in the body of a live block, or just past it, if the likely span has one there.
+ * Failure proves nothing. */
+ALWAYS_INLINE bool find_position(const struct span *span, uintptr_t address,
+                                 struct position *position)
 {
-    const struct span *span = span_at(address);
-    if (!span)
-        return ALL_ADDRESSES;
-    size_t index = slot_index_at(span, address);
-    if (UNLIKELY(index >= span->used_slots))
-        return ALL_ADDRESSES;
-    const struct block *block = &span->blocks[index];
-    if (UNLIKELY(block_state(block) != BLOCK_LIVE))
-        return block_state(block) == BLOCK_UNUSED ? ALL_ADDRESSES : (struct range){0, 0};
-    if (UNLIKELY(span->kind == SPAN_SINGLE))
-        return span->single.extent.body;
-    return slab_extent(block, span->range.start + (index * span->slot_size), span->slot_size).body;
+    size_t offset = address - span->range.start;
+    if (LIKELY(offset < span->used_bytes)) {
+        size_t index = slot_index_at(span, address);
+        const struct block *block = &span->blocks[index];
+        /* An unused slot's record says that it has no body. */
+        if (UNLIKELY(block->status & BLOCK_FREED))
+            return false;
+        *position =
+            (struct position){offset - (index * span->slot_size) - block->lead, block->size};
+    } else {
+        if (span->kind != SPAN_SINGLE || block_state(&span->single.block) != BLOCK_LIVE)
+            return false;
+        struct range body = span->single.extent.body;
+        *position = (struct position){address - body.start, length_of(body)};
+    }
+    return LIKELY(position->offset <= position->size);
 }
 
-/* How many bytes may be used from an address on: SIZE_MAX if it is not in a block's slot. */
+/* The same as mdbg_room_at, and quicker for a good address. */
 ALWAYS_INLINE size_t room_at(uintptr_t address)
 {
-    struct range usable = usable_around(address);
-    if (usable.end == UINTPTR_MAX)
+    const struct span *span = likely_span_at(address);
+    struct position position;
+    if (!span)
         return SIZE_MAX;
-    return range_holds(usable, address) ? usable.end - address : 0;
+    if (LIKELY(find_position(span, address, &position) && position.offset < position.size))
+        return position.size - position.offset;
+    return mdbg_room_at(address);
 }
 
 /* Explains an access that does not lie within a live block's body. */

@@ -2,13 +2,12 @@
 
 #include "base/options.h"
 #include "check/guards.h"
+#include "check/slab_scan.h"
 #include "heap/page_map.h"
 #include "heap/spans.h"
 
 enum {
-    BYTES_PER_UNIT_OF_WORK = 64,
-    FETCHED_AHEAD = 2 * KIB,
-    CACHED_BYTES = 512 * KIB
+    BYTES_PER_UNIT_OF_WORK = 64
 };
 
 COLD static void note_damage(struct scan *scan, struct slot slot)
@@ -31,53 +30,6 @@ static bool each_byte_is(struct range range, unsigned char byte)
     return true;
 }
 
-/* Says whether some of a slab's blocks are all intact, without stopping to say which is not. Adds
- * to `freed_bytes` those of freed blocks that it has read. */
-ALWAYS_INLINE bool slots_intact_inline(const struct span *span, size_t first, size_t end,
-                                       size_t *freed_bytes)
-{
-    const vector guard = mdbg_layout.guard_pattern;
-    const size_t slot_size = span->slot_size;
-
-    const size_t least_narrow_size = slot_size - ((size_t)3 * VECTOR_BYTES);
-    const struct block *last = span->blocks + end;
-    uintptr_t start = span->range.start + (first * slot_size);
-    vector differences = vector_of(0);
-    bool intact = true;
-    for (const struct block *block = span->blocks + first; block < last;) {
-        if (LIKELY(block_state(block) == BLOCK_LIVE && block->lead == VECTOR_BYTES &&
-                   block->size >= least_narrow_size)) {
-            __builtin_prefetch(pointer_to(start + FETCHED_AHEAD));
-            differences |=
-                (vector_at(start) ^ guard) |
-                differences_at_ends(
-                    (struct range){start + VECTOR_BYTES + block->size, start + slot_size}, guard);
-            start += slot_size;
-            block++;
-            continue;
-        }
-        struct extent extent = slab_extent(block, start, slot_size);
-        unsigned state = block_state(block);
-        /* Freed neighbours make one long run. */
-        do {
-            start += slot_size;
-            block++;
-        } while (block < last && state != BLOCK_LIVE && block_state(block) == state);
-        if (state == BLOCK_LIVE) {
-            differences |= differences_in(low_guard_of(extent), guard) |
-                           differences_in(high_guard_of(extent), guard);
-        } else if (state == BLOCK_QUARANTINED) {
-            intact &= run_is((struct range){extent.whole.start, start}, mdbg_layout.freed_pattern);
-            *freed_bytes += start - extent.whole.start;
-        }
-    }
-    return intact && vector_is_zero(differences);
-}
-
-WITH_BEST_VECTORS(bool, slots_intact,
-                  (const struct span *span, size_t first, size_t end, size_t *freed_bytes),
-                  (span, first, end, freed_bytes))
-
 static void scan_span(struct scan *scan, struct span *span, struct range range)
 {
     size_t first = slot_index_at(span, range.start);
@@ -88,8 +40,9 @@ static void scan_span(struct scan *scan, struct span *span, struct range range)
         test = mdbg_all_bytes_are_portable;
     else if (scan->engine == ENGINE_WALK)
         test = each_byte_is;
-    bool cleared = span->kind == SPAN_SLAB && test == mdbg_all_bytes_are &&
-                   slots_intact(span, first, end, &freed_bytes);
+    bool cleared =
+        span->kind == SPAN_SLAB && test == mdbg_all_bytes_are &&
+        mdbg_slots_intact(span, (struct range){first, end}, scan->will_repeat, &freed_bytes);
     for (size_t i = first; i < end && !cleared; i++) {
         if (!mdbg_block_intact_within(slot_at_index(span, i), range, test))
             note_damage(scan, slot_at_index(span, i));
@@ -113,28 +66,28 @@ void mdbg_scan_range(struct scan *scan, struct range range)
     }
 }
 
-/* The part of the heap that is in one stretch, by the bytes of slabs that come before it. */
-struct stretch {
-    struct scan *scan;
-    struct range bytes;
-    size_t passed;
-};
+static struct array spans; /* of struct span *, kept mapped between scans */
 
-static void scan_if_in_stretch(struct span *span, void *context)
+static void list_span(struct span *span, void *scan)
 {
-    struct stretch *stretch = context;
-    if (range_holds(stretch->bytes, stretch->passed))
-        scan_span(stretch->scan, span, span->range);
-    stretch->passed += (size_t)span->used_slots * span->slot_size;
+    struct span **listed = (struct span **)mdbg_array_push(&spans, sizeof(struct span *));
+    if (listed)
+        *listed = span;
+    else
+        scan_span(scan, span, span->range);
+}
+
+static void scan_whole_span(struct span *span, void *scan)
+{
+    scan_span(scan, span, span->range);
 }
 
 void mdbg_scan_heap(struct scan *scan)
 {
-    /* Starts with what the last scan read last, which is still in the cache. */
-    static size_t start;
-    struct stretch later = {scan, {start, SIZE_MAX}, 0};
-    mdbg_each_span(scan_if_in_stretch, &later);
-    if (start > 0)
-        mdbg_each_span(scan_if_in_stretch, &(struct stretch){scan, {0, start}, 0});
-    start = later.passed > CACHED_BYTES ? (start + later.passed - CACHED_BYTES) % later.passed : 0;
+    /* Going to and fro, a scan starts with what the last one has left in the cache. */
+    static bool went_forwards;
+    went_forwards = !went_forwards;
+    mdbg_each_span(went_forwards ? scan_whole_span : list_span, scan);
+    while (spans.count > 0)
+        scan_whole_span(((struct span **)spans.items)[--spans.count], scan);
 }

@@ -9,7 +9,8 @@ struct scan {
     struct array damaged; /* of struct slot; a block may be there twice */
     size_t work;          /* roughly, in small blocks checked */
     int engine;
-    bool overflowed; /* there was no memory to list a damaged block */
+    bool will_repeat; /* it is worth preparing for the next scan */
+    bool overflowed;  /* there was no memory to list a damaged block */
 };
 
 /* Checks the blocks that have bytes in a range of addresses. */

@@ -58,7 +58,8 @@ COLD static void describe(struct scan *scan, struct validation *validation)
 
 void mdbg_validate(uint32_t site, int engine, struct validation *validation)
 {
-    struct scan scan = {.engine = engine};
+    /* The check at exit has no site. */
+    struct scan scan = {.engine = engine, .will_repeat = site != 0 && history.site != 0};
     scan_with_engine(&scan, validation);
     validation->incomplete |= scan.overflowed;
     if (scan.damaged.count > 0)

@@ -10,4 +10,8 @@ bool mdbg_scan_written_pages(struct scan *scan);
 
 void mdbg_written_pages_after_fork(void);
 
+/* Says that the runtime has just written all of the slot around an address, which may spare the
+ * next scan a listing. Anything but a slab's slot is ignored. The caller holds an arena's lock. */
+void mdbg_note_slot_written(uintptr_t address);
+
 #endif

@@ -82,7 +82,7 @@ static void print_default_message(enum mcheck_status status)
         [MCHECK_FREE] = "block freed twice\n",
         [MCHECK_HEAD] = "memory clobbered before allocated block\n",
         [MCHECK_TAIL] = "memory clobbered past end of allocated block\n"};
-    if (!mdbg_thread.busy)
+    if (!thread_is_busy())
         mdbg_flush_standard_output();
     mdbg_log(mdbg_slice(messages[status]));
 }
@@ -184,14 +184,14 @@ WEAK int mcheck_pedantic(status_handler *chosen)
 WEAK void mcheck_check_all(void)
 {
     struct call call = LIBRARY_CALL("mcheck_check_all");
-    if (mdbg_call_locate(&call) && !mdbg_thread.busy)
+    if (mdbg_call_locate(&call) && !thread_is_busy())
         check_all(&call);
 }
 
 WEAK enum mcheck_status mprobe(void *pointer)
 {
     struct call call = LIBRARY_CALL("mprobe");
-    if (!mdbg_call_locate(&call) || !enabled || mdbg_thread.busy ||
+    if (!mdbg_call_locate(&call) || !enabled || thread_is_busy() ||
         (pointer && is_the_hosts(pointer)))
         return MCHECK_DISABLED;
     if (pointer)

@@ -8,6 +8,12 @@ enum {
     MOST_ARENAS = 64
 };
 
+/* For each size class in each arena. */
+enum {
+    CACHED_BYTES = 32 * KIB,
+    MOST_CACHED_SLOTS = 128
+};
+
 /* Taking numbers one at a time would make threads contend, but batches leave gaps. A small program
  * gets no gaps. */
 enum {
@@ -38,9 +44,27 @@ static struct {
     uint64_t last_number[2];
 } totals;
 
+static size_t cache_capacity(unsigned size_class)
+{
+    size_t slot_size = slot_size_of_class(size_class);
+    return slot_size == 0 ? 0 : max_size(2, min_size(CACHED_BYTES / slot_size, MOST_CACHED_SLOTS));
+}
+
 static struct arena *create_arena(void)
 {
-    return mdbg_records_map(sizeof(struct arena));
+    size_t slots = 0;
+    for (unsigned size_class = 0; size_class < CLASS_COUNT; size_class++)
+        slots += cache_capacity(size_class);
+    struct arena *arena = mdbg_records_map(sizeof *arena + (slots * sizeof(struct spare_slot)));
+    if (!arena)
+        return NULL;
+    struct spare_slot *bottom = arena->cached_slots;
+    for (unsigned size_class = 0; size_class < CLASS_COUNT; size_class++) {
+        struct spare_slot *ceiling = bottom + cache_capacity(size_class);
+        arena->caches[size_class] = (struct slot_cache){bottom, bottom, ceiling};
+        bottom = ceiling;
+    }
+    return arena;
 }
 
 bool mdbg_arenas_start(void)
@@ -175,24 +199,34 @@ static int64_t larger(int64_t a, int64_t b)
     return a > b ? a : b;
 }
 
+static int64_t level_of(struct gauge gauge)
+{
+    return gauge.peak - gauge.below_peak;
+}
+
+static int64_t frees_among(const struct changes *changes)
+{
+    return changes->allocations - level_of(changes->blocks);
+}
+
 static void flush_tally(struct arena *arena)
 {
     struct tally *total = &totals.tally;
-    const struct tally *change = &arena->tally;
+    const struct changes *changes = &arena->changes;
     lock_take(&totals.lock);
     total->peak_blocks =
-        larger(total->peak_blocks, total->allocations - total->frees + change->peak_blocks);
-    total->peak_bytes = larger(total->peak_bytes, total->bytes + change->peak_bytes);
-    total->allocations += change->allocations;
-    total->frees += change->frees;
-    total->bytes += change->bytes;
+        larger(total->peak_blocks, total->allocations - total->frees + changes->blocks.peak);
+    total->peak_bytes = larger(total->peak_bytes, total->bytes + changes->bytes.peak);
+    total->allocations += changes->allocations;
+    total->frees += frees_among(changes);
+    total->bytes += level_of(changes->bytes);
     lock_release(&totals.lock);
-    arena->tally = (struct tally){0};
+    arena->changes = (struct changes){0};
 }
 
 void mdbg_arena_flush_tally_if_due(struct arena *arena)
 {
-    if (arena->tally.frees >= NUMBER_BATCH)
+    if (frees_among(&arena->changes) >= NUMBER_BATCH)
         flush_tally(arena);
 }
 

@@ -7,18 +7,16 @@
 #define MDBG_HEAP_ARENA_H
 
 #include "heap/quarantine.h"
+#include "heap/sites.h"
 #include "heap/size_class.h"
 #include "heap/thread.h"
 #include "os/lock.h"
 
-enum {
-    CACHE_CAPACITY = 64
-};
-
+/* A stack of vacant slots of one size class. */
 struct slot_cache {
-    uint32_t count;
-    uint32_t limit;
-    struct spare_slot slots[CACHE_CAPACITY];
+    _Alignas(32) struct spare_slot *top;
+    struct spare_slot *bottom;
+    struct spare_slot *ceiling;
 };
 
 /* Counts of rewritten code's blocks, by the sizes asked for. */
@@ -28,6 +26,19 @@ struct tally {
     int64_t bytes;
     int64_t peak_blocks;
     int64_t peak_bytes;
+};
+
+/* A level and its peak, kept so that a change takes one step. */
+struct gauge {
+    int64_t below_peak;
+    int64_t peak;
+};
+
+/* An arena's changes to the tally that are not yet in the process's totals. */
+struct changes {
+    int64_t allocations;
+    struct gauge blocks;
+    struct gauge bytes;
 };
 
 /* Separate queues keep one large block from flushing out thousands of small ones. */
@@ -45,12 +56,21 @@ struct arena {
     int tenant;          /* a thread id, or 0 */
     unsigned calm_turns; /* times that the tenant has taken the real lock since anyone else did */
     struct range numbers[2]; /* block numbers in hand: for libraries, for rewritten code */
-    struct tally tally;      /* changes not yet added to the process's totals */
+    struct changes changes;
     struct quarantine quarantines[QUARANTINE_COUNT];
     struct slot_cache caches[CLASS_COUNT];
+    struct site_cache sites;             /* the tenant's alone */
     _Alignas(64) struct lock slabs_lock; /* other arenas take it to give slots back */
     struct span *slabs_with_room[CLASS_COUNT];
+    bool has_filled_a_slab[CLASS_COUNT];
+    struct spare_slot cached_slots[];
 };
+
+/* For the tenant itself to ask. */
+ALWAYS_INLINE bool arena_has_tenant_inside(const struct arena *arena)
+{
+    return atomic_load_explicit(&arena->tenant_inside, memory_order_relaxed);
+}
 
 ALWAYS_INLINE void arena_leave_as_tenant(struct arena *arena)
 {
@@ -81,8 +101,7 @@ struct arena *mdbg_arena_lock_spare(void);
 
 ALWAYS_INLINE void arena_unlock(struct arena *arena)
 {
-    if (LIKELY(arena == mdbg_thread.rented_arena &&
-               atomic_load_explicit(&arena->tenant_inside, memory_order_relaxed)))
+    if (LIKELY(arena == mdbg_thread.rented_arena && arena_has_tenant_inside(arena)))
         arena_leave_as_tenant(arena);
     else
         lock_release(&arena->lock);
@@ -118,18 +137,22 @@ static inline uint64_t arena_next_number(struct arena *arena, bool own)
     return arena->numbers[own].start;
 }
 
-/* Counts and numbers a new block, and returns its `origin`. The arena must have a number in hand.
- */
+ALWAYS_INLINE void gauge_rise(struct gauge *gauge, int64_t amount)
+{
+    gauge->below_peak -= amount;
+    if (UNLIKELY(gauge->below_peak < 0)) {
+        gauge->peak -= gauge->below_peak;
+        gauge->below_peak = 0;
+    }
+}
+
+/* Counts and numbers a new block, and gives its `origin`. The arena must have a number in hand. */
 ALWAYS_INLINE uint64_t arena_take_number(struct arena *arena, uint32_t site, bool own, size_t size)
 {
-    struct tally *tally = &arena->tally;
     if (own) {
-        int64_t blocks = ++tally->allocations - tally->frees;
-        tally->bytes += (int64_t)size;
-        if (UNLIKELY(blocks > tally->peak_blocks))
-            tally->peak_blocks = blocks;
-        if (UNLIKELY(tally->bytes > tally->peak_bytes))
-            tally->peak_bytes = tally->bytes;
+        arena->changes.allocations++;
+        gauge_rise(&arena->changes.blocks, 1);
+        gauge_rise(&arena->changes.bytes, (int64_t)size);
     }
     return (uint64_t)arena->numbers[own].start++ << SITE_BITS | site;
 }
@@ -144,8 +167,8 @@ static inline uint64_t arena_count_allocation(struct arena *arena, uint32_t site
 ALWAYS_INLINE void arena_count_free(struct arena *arena, uint32_t status, size_t size)
 {
     if (status & BLOCK_OWN) {
-        arena->tally.bytes -= (int64_t)size;
-        arena->tally.frees++;
+        arena->changes.blocks.below_peak++;
+        arena->changes.bytes.below_peak += (int64_t)size;
     }
 }
 

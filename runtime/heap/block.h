@@ -26,11 +26,14 @@ enum block_status {
     BLOCK_LIVE = 1,
     BLOCK_QUARANTINED = 2,
     BLOCK_RELEASED = 3, /* out of quarantine and not yet reused */
+    BLOCK_FREED = 2,    /* the bit that those two share */
     BLOCK_STATE = 3,
     BLOCK_OWN = 1 << 2,      /* rewritten code asked for it */
     BLOCK_REPORTED = 1 << 3, /* its damage has been reported */
     BLOCK_REACHED = 1 << 4,  /* by the leak scan, or excused from it */
     BLOCK_HOLDS_CHUNKS = 1 << 5,
+    BLOCK_PLAIN = 1 << 6,    /* live, small and with narrow guards, as the fast paths need */
+    BLOCK_SKETCHED = 1 << 7, /* its slab's sketch describes it */
     BLOCK_FLAG_BITS = 8
 };
 
@@ -91,7 +94,8 @@ struct span {
     _Alignas(64) struct range range; /* what a lookup reads shares one cache line */
     struct block *blocks;
     uint64_t slot_reciprocal;
-    uint32_t slot_size;
+    size_t slot_size;
+    size_t used_bytes;   /* of a slab's used slots; 0 in any other span */
     uint32_t used_slots; /* slots beyond these have never been handed out */
     enum span_kind kind;
     bool zeroed;           /* when it was obtained */
@@ -104,6 +108,7 @@ struct span {
         struct {
             struct arena *arena;
             uint64_t *vacant_bits;
+            uint8_t *sketch;
             uint32_t vacant_count;
             uint32_t slot_count;
         } slab;

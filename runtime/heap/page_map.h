@@ -12,6 +12,10 @@ enum {
 
 extern HIDDEN struct span **mdbg_page_map[LEAF_COUNT];
 
+/* By the low 32 bits of an address, which is enough unless the heap is spread over more than 4 GiB.
+ */
+extern HIDDEN struct span *mdbg_likely_spans[UNITS_PER_LEAF];
+
 /* Stands for vacant heap and for the runtime's records. */
 extern HIDDEN struct span mdbg_no_span;
 
@@ -25,6 +29,12 @@ static inline struct span *span_at(uintptr_t address)
     if (UNLIKELY(leaf >= LEAF_COUNT || !mdbg_page_map[leaf]))
         return NULL;
     return mdbg_page_map[leaf][(address >> UNIT_SHIFT) % UNITS_PER_LEAF];
+}
+
+/* Quicker than span_at. NULL says that no block is there, but any other answer may be wrong. */
+ALWAYS_INLINE const struct span *likely_span_at(uintptr_t address)
+{
+    return mdbg_likely_spans[(uint32_t)address >> UNIT_SHIFT];
 }
 
 /* Finds the slot around an address, if it has ever held a block. */

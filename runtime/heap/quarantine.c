@@ -2,16 +2,32 @@
 
 #include "heap/records.h"
 
-bool mdbg_quarantine_grow(struct quarantine *quarantine)
+#include <string.h>
+
+static size_t buffer_bytes(size_t capacity)
 {
-    size_t count = quarantine_count(quarantine);
-    size_t capacity = max_size(2 * quarantine->capacity, 256);
-    struct spare_slot *ring = mdbg_records_map(capacity * sizeof *ring);
-    if (!ring)
+    return (capacity + QUARANTINE_LOOKAHEAD) * sizeof(struct spare_slot);
+}
+
+bool mdbg_quarantine_make_room(struct quarantine *quarantine)
+{
+    struct spare_slot *old = quarantine->buffer;
+    size_t old_capacity = old ? (size_t)(quarantine->buffer_end - old) : 0;
+    size_t count = old ? quarantine_count(quarantine) : 0;
+    /* Sliding must gain enough room to pay for itself. */
+    bool grows = 4 * count >= 3 * old_capacity;
+    size_t capacity = grows ? max_size(2 * count, 256) : old_capacity;
+    struct spare_slot *buffer = grows ? mdbg_records_map(buffer_bytes(capacity)) : old;
+    if (!buffer)
         return false;
-    for (size_t i = 0; i < count; i++)
-        ring[i] = quarantine_peek(quarantine, i);
-    mdbg_records_unmap(quarantine->ring, quarantine->capacity * sizeof *ring);
-    *quarantine = (struct quarantine){ring, capacity, 0, count, quarantine->bytes};
+    if (count > 0)
+        memmove(buffer, quarantine->oldest, count * sizeof *buffer);
+    if (grows)
+        mdbg_records_unmap(old, buffer_bytes(old_capacity));
+    *quarantine = (struct quarantine){.oldest = buffer,
+                                      .end = buffer + count,
+                                      .buffer_end = buffer + capacity,
+                                      .bytes = quarantine->bytes,
+                                      .buffer = buffer};
     return true;
 }

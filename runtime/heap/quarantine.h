@@ -30,46 +30,54 @@ static inline struct range spare_range(struct spare_slot slot)
     return (struct range){spare_start(slot), spare_start(slot) + spare_size(slot)};
 }
 
+/* Has the processor fetch what the next use of a slot will touch. Any value is safe. */
+ALWAYS_INLINE void spare_fetch(struct spare_slot slot)
+{
+    __builtin_prefetch(slot.block, 1);
+    __builtin_prefetch(pointer_to(spare_start(slot)), 1);
+    __builtin_prefetch(pointer_to(spare_start(slot) + 64), 1);
+}
+
+/* The queue creeps along its buffer, and slides back when it reaches the end. */
 struct quarantine {
-    struct spare_slot *ring;
-    size_t capacity; /* a power of two */
-    size_t oldest;
-    size_t end;
+    struct spare_slot *oldest;
+    struct spare_slot *end;
+    struct spare_slot *buffer_end;
     size_t bytes;
+    struct spare_slot *buffer;
 };
 
-bool mdbg_quarantine_grow(struct quarantine *quarantine);
+/* This many places past the end of the queue may be read, and hold anything. */
+enum {
+    QUARANTINE_LOOKAHEAD = 12
+};
+
+bool mdbg_quarantine_make_room(struct quarantine *quarantine);
 
 static inline size_t quarantine_count(const struct quarantine *quarantine)
 {
-    return quarantine->end - quarantine->oldest;
+    return (size_t)(quarantine->end - quarantine->oldest);
 }
 
-ALWAYS_INLINE bool quarantine_is_full(const struct quarantine *quarantine)
+ALWAYS_INLINE bool quarantine_has_room(const struct quarantine *quarantine)
 {
-    return quarantine_count(quarantine) == quarantine->capacity;
+    return quarantine->end != quarantine->buffer_end;
 }
 
 ALWAYS_INLINE void quarantine_append(struct quarantine *quarantine, struct spare_slot slot,
                                      size_t bytes)
 {
     quarantine->bytes += bytes;
-    quarantine->ring[quarantine->end++ & (quarantine->capacity - 1)] = slot;
+    *quarantine->end++ = slot;
 }
 
 static inline bool quarantine_add(struct quarantine *quarantine, struct spare_slot slot,
                                   size_t bytes)
 {
-    if (quarantine_is_full(quarantine) && !mdbg_quarantine_grow(quarantine))
+    if (!quarantine_has_room(quarantine) && !mdbg_quarantine_make_room(quarantine))
         return false;
     quarantine_append(quarantine, slot, bytes);
     return true;
-}
-
-/* The slot that is this many places behind the oldest. */
-static inline struct spare_slot quarantine_peek(const struct quarantine *quarantine, size_t behind)
-{
-    return quarantine->ring[(quarantine->oldest + behind) & (quarantine->capacity - 1)];
 }
 
 static inline void quarantine_drop_oldest(struct quarantine *quarantine, size_t bytes)

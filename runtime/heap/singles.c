@@ -78,7 +78,7 @@ uintptr_t mdbg_single_allocate(struct arena *arena, struct request request)
 {
     size_t margins = low_guard() + high_guard() + (request.fence ? 4 * mdbg_page_size() : 0);
     struct span *span =
-        mdbg_span_obtain(margins + request.alignment + request.size + request.headroom);
+        mdbg_span_obtain(margins + request.alignment + request.size + request.headroom, false);
     if (!span)
         return 0;
     struct extent extent = place(span->range.start, request);

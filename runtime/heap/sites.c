@@ -6,6 +6,7 @@
 #include "os/modules.h"
 
 #include <memdebug/calls.h>
+#include <stdatomic.h>
 #include <string.h>
 
 enum {
@@ -18,6 +19,21 @@ enum {
     LINE_OF_FIRST_WRAPPER = LINE_OF_RETURN_ADDRESS - 1
 };
 
+/* The entry's file name may have been unloaded and another loaded at its address. */
+#define SITE_NEEDS_COMPARING 0x80000000U
+
+struct site_entry {
+    _Atomic(const void *) pointer;
+    int line;
+    _Atomic(uint32_t) id;
+};
+
+struct site_index {
+    size_t mask;
+    size_t count;
+    struct site_entry *entries;
+};
+
 static struct site unknown_site;
 static struct site **pages[MOST_SITES / SITES_PER_PAGE];
 static _Atomic(uint32_t) site_count = 1;
@@ -25,7 +41,7 @@ static struct record_store store;
 
 static struct site_entry no_entry;
 static struct site_index empty_index = {.entries = &no_entry};
-_Atomic(struct site_index *) mdbg_site_index = &empty_index;
+static _Atomic(struct site_index *) current_index = &empty_index;
 
 struct site *mdbg_site(uint32_t id)
 {
@@ -103,7 +119,8 @@ static uint32_t create_site(const void *pointer, int line)
 
 static struct site_entry *probe(const struct site_index *index, const void *pointer, int line)
 {
-    for (size_t at = site_hash(pointer, line);; at++) {
+    size_t hash = ((uintptr_t)pointer + ((uint64_t)line << 20)) * 0x9e3779b97f4a7c15ULL >> 40;
+    for (size_t at = hash;; at++) {
         struct site_entry *entry = &index->entries[at & index->mask];
         const void *found = entry->pointer;
         if (!found || (found == pointer && entry->line == line))
@@ -123,7 +140,7 @@ static void enter(struct site_index *index, const void *pointer, int line, uint3
 /* Old tables are kept, since other threads may be reading them. */
 static bool make_room(void)
 {
-    const struct site_index *old = mdbg_site_index;
+    const struct site_index *old = current_index;
     if (4 * old->count < old->mask)
         return true;
     size_t capacity = max_size(4 * (old->mask + 1), 1024);
@@ -137,27 +154,45 @@ static bool make_room(void)
         if (entry->pointer)
             enter(index, entry->pointer, entry->line, entry->id);
     }
-    mdbg_site_index = index;
+    current_index = index;
     return true;
 }
 
-uint32_t mdbg_site_search(const void *pointer, int line)
+/* Gives the number together with SITE_NEEDS_COMPARING. */
+static uint32_t search(const void *pointer, int line)
 {
-    const struct site_entry *entry = probe(mdbg_site_index, pointer, line);
+    const struct site_entry *entry = probe(current_index, pointer, line);
     if (entry->pointer == pointer && entry->line == line) {
-        uint32_t id = entry->id & ~SITE_NEEDS_COMPARING;
-        if (id == entry->id || (id != 0 && strcmp(mdbg_site(id)->key.file, pointer) == 0))
-            return id;
+        uint32_t marked = entry->id;
+        uint32_t id = marked & ~SITE_NEEDS_COMPARING;
+        if (id == marked || (id != 0 && strcmp(mdbg_site(id)->key.file, pointer) == 0))
+            return marked;
     }
     lock_take(&mdbg_intern_lock);
     uint32_t id = create_site(pointer, line);
     if (id != 0 && make_room())
-        enter(mdbg_site_index, pointer, line, id);
+        enter(current_index, pointer, line, id);
     lock_release(&mdbg_intern_lock);
+    return id;
+}
+
+uint32_t mdbg_site_of(const void *pointer, int line)
+{
+    return search(pointer, line) & ~SITE_NEEDS_COMPARING;
+}
+
+uint32_t mdbg_cached_site_of(struct site_cache *cache, const void *pointer, int line)
+{
+    struct cached_site *entry = site_cache_entry(cache, pointer, line);
+    if (entry->pointer == pointer && entry->line == line)
+        return entry->id;
+    uint32_t id = search(pointer, line);
+    if (id != 0 && !(id & SITE_NEEDS_COMPARING))
+        *entry = (struct cached_site){pointer, line, id};
     return id & ~SITE_NEEDS_COMPARING;
 }
 
 uint32_t mdbg_site_through_wrapper(uint32_t caller, uint32_t inner)
 {
-    return site_of(mdbg_site(caller), LINE_OF_FIRST_WRAPPER - (int)inner);
+    return mdbg_site_of(mdbg_site(caller), LINE_OF_FIRST_WRAPPER - (int)inner);
 }

@@ -10,13 +10,23 @@ enum {
     MOST_DIRTY_UNITS = 128 * MIB / UNIT_BYTES
 };
 
+/* A huge page is resident as a whole, so a heap gets none until it has filled as much without. */
+enum {
+    DENSE_UNITS_BEFORE_HUGE_PAGES = HUGE_PAGE_BYTES / UNIT_BYTES
+};
+
 static struct {
     struct lock lock;
     struct region *regions;
     struct region *with_room;
     struct span *mapped_spans;
+    struct region *newest_with_small_pages;
+    /* These stay mapped, since a lookup may read a span that has nothing to do with its address. */
     struct record_store span_store;
+    struct record_store region_store;
+    size_t region_changes;
     size_t dirty_units;
+    size_t dense_units; /* ever cut */
 } heap;
 
 static uint64_t unit_mask(size_t first, size_t count)
@@ -32,9 +42,9 @@ static uint64_t run_starts(uint64_t bits, size_t count)
     return bits;
 }
 
-static bool map_units(size_t bytes, struct span *span, struct range *range)
+static bool map_units(size_t bytes, size_t alignment, struct span *span, struct range *range)
 {
-    range->start = mdbg_map(bytes, UNIT_BYTES);
+    range->start = mdbg_map(bytes, alignment);
     range->end = range->start + bytes;
     if (range->start == 0)
         return false;
@@ -59,14 +69,29 @@ static void list_with_room(struct region *region)
     heap.with_room = region;
 }
 
-static struct region *add_region(void)
+static void drop_records(struct region *region)
 {
-    struct region *region = mdbg_records_map(sizeof *region);
-    if (!region || !map_units(REGION_BYTES, &mdbg_no_span, &region->range)) {
-        mdbg_records_unmap(region, sizeof *region);
+    mdbg_records_unmap(region->records, REGION_UNITS * sizeof *region->records);
+    mdbg_store_return(&heap.region_store, region);
+}
+
+static struct region *add_region(bool huge_pages)
+{
+    struct region *region = mdbg_store_take(&heap.region_store, sizeof *region);
+    if (!region)
+        return NULL;
+    region->records = mdbg_records_map(REGION_UNITS * sizeof *region->records);
+    if (!region->records || !map_units(REGION_BYTES, huge_pages ? HUGE_PAGE_BYTES : UNIT_BYTES,
+                                       &mdbg_no_span, &region->range)) {
+        drop_records(region);
         return NULL;
     }
-    mdbg_keep_pages_small(region->range);
+    region->has_huge_pages = huge_pages && mdbg_ask_for_huge_pages(region->range);
+    if (!region->has_huge_pages) {
+        mdbg_keep_pages_small(region->range);
+        heap.newest_with_small_pages = huge_pages ? heap.newest_with_small_pages : region;
+    }
+    heap.region_changes++;
     region->vacant_units = UINT64_MAX;
     region->next = heap.regions;
     heap.regions = region;
@@ -90,12 +115,28 @@ static struct span *cut(struct region *region, uint64_t starts, size_t units)
     return span;
 }
 
-static struct span *cut_first_fit(size_t units, bool dirty_only)
+enum unit_choice {
+    RESIDENT_UNITS,
+    UNITS_FOR_DENSE_SPAN,
+    UNITS_FOR_SPARSE_SPAN,
+    ANY_UNITS
+};
+
+static uint64_t units_to_choose_from(const struct region *region, enum unit_choice choice)
+{
+    if (choice == RESIDENT_UNITS)
+        return region->dirty_units;
+    /* Dense spans do fill the gaps in older regions, so that address space stays bounded. */
+    bool unsuited = (choice == UNITS_FOR_DENSE_SPAN && region == heap.newest_with_small_pages) ||
+                    (choice == UNITS_FOR_SPARSE_SPAN && region->has_huge_pages);
+    return unsuited ? 0 : region->vacant_units;
+}
+
+static struct span *cut_first_fit(size_t units, enum unit_choice choice)
 {
     for (struct region **link = &heap.with_room; *link;) {
         struct region *region = *link;
-        uint64_t starts =
-            run_starts(dirty_only ? region->dirty_units : region->vacant_units, units);
+        uint64_t starts = run_starts(units_to_choose_from(region, choice), units);
         if (starts != 0)
             return cut(region, starts, units);
         region->listed_with_room = region->vacant_units != 0;
@@ -107,13 +148,30 @@ static struct span *cut_first_fit(size_t units, bool dirty_only)
     return NULL;
 }
 
-static struct span *cut_from_regions(size_t units)
+static struct span *cut_from_regions(size_t units, bool dense)
 {
-    struct span *span = heap.dirty_units >= units ? cut_first_fit(units, true) : NULL;
-    if (!span)
-        span = cut_first_fit(units, false);
-    struct region *region = span ? NULL : add_region();
+    struct span *span = heap.dirty_units >= units ? cut_first_fit(units, RESIDENT_UNITS) : NULL;
+    if (span)
+        return span;
+    bool huge_pages = dense && heap.dense_units >= DENSE_UNITS_BEFORE_HUGE_PAGES;
+    heap.dense_units += dense ? units : 0;
+    span = cut_first_fit(units, huge_pages ? UNITS_FOR_DENSE_SPAN : UNITS_FOR_SPARSE_SPAN);
+    if (span)
+        return span;
+    struct region *region = add_region(huge_pages);
+    if (region)
+        return cut(region, 1, units);
+    /* Address space is short. */
+    span = cut_first_fit(units, ANY_UNITS);
+    region = span || !huge_pages ? NULL : add_region(false);
     return region ? cut(region, 1, units) : span;
+}
+
+void mdbg_region_keep_pages_small(struct region *region)
+{
+    if (region->has_huge_pages)
+        mdbg_keep_pages_small(region->range);
+    region->has_huge_pages = false;
 }
 
 static void discard_unit(struct region *region, size_t unit)
@@ -123,6 +181,8 @@ static void discard_unit(struct region *region, size_t unit)
     struct range record_pages = {
         round_up(records, mdbg_page_size()),
         round_down(records + sizeof(struct slab_records), mdbg_page_size())};
+    /* Or the kernel would in time put the huge page together again. */
+    mdbg_region_keep_pages_small(region);
     mdbg_discard((struct range){start, start + UNIT_BYTES});
     if (record_pages.start < record_pages.end)
         mdbg_discard(record_pages);
@@ -144,7 +204,7 @@ static struct span *map_span(size_t bytes)
     struct span *span = mdbg_store_take(&heap.span_store, sizeof *span);
     if (!span)
         return NULL;
-    if (!map_units(bytes, span, &span->range)) {
+    if (!map_units(bytes, UNIT_BYTES, span, &span->range)) {
         mdbg_store_return(&heap.span_store, span);
         return NULL;
     }
@@ -155,12 +215,12 @@ static struct span *map_span(size_t bytes)
     return span;
 }
 
-struct span *mdbg_span_obtain(size_t bytes)
+struct span *mdbg_span_obtain(size_t bytes, bool dense)
 {
     bytes = round_up(bytes, UNIT_BYTES);
     lock_take(&heap.lock);
     struct span *span =
-        bytes > LARGEST_CUT_SPAN ? map_span(bytes) : cut_from_regions(bytes / UNIT_BYTES);
+        bytes > LARGEST_CUT_SPAN ? map_span(bytes) : cut_from_regions(bytes / UNIT_BYTES, dense);
     lock_release(&heap.lock);
     return span;
 }
@@ -188,6 +248,7 @@ void mdbg_span_release(struct span *span)
     lock_take(&heap.lock);
     span->kind = SPAN_NONE;
     span->used_slots = 0;
+    span->used_bytes = 0;
     if (span->region) {
         return_to_region(span);
     } else {
@@ -211,14 +272,22 @@ void mdbg_spans_trim(void)
         }
         *link = region->next;
         heap.dirty_units -= (size_t)__builtin_popcountll(region->dirty_units);
+        heap.region_changes++;
+        if (region == heap.newest_with_small_pages)
+            heap.newest_with_small_pages = NULL;
         unmap_units(region->range);
-        mdbg_records_unmap(region, sizeof *region);
+        drop_records(region);
     }
 }
 
 struct region *mdbg_first_region(void)
 {
     return heap.regions;
+}
+
+size_t mdbg_region_changes(void)
+{
+    return heap.region_changes;
 }
 
 struct span *mdbg_first_mapped_span(void)

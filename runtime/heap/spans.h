@@ -21,22 +21,29 @@ enum {
 struct slab_records {
     _Alignas(4096) uint64_t vacant_bits[(MOST_SLOTS + 127) / 128 * 2];
     struct block blocks[MOST_SLOTS];
+    uint8_t sketch[MOST_SLOTS]; /* see sketch.h */
 };
 
 struct region {
+    struct span spans[REGION_UNITS];
     struct range range;
     uint64_t vacant_units;
     uint64_t dirty_units; /* vacant but resident */
     struct region *next;
     struct region *next_with_room;
+    struct slab_records *records; /* for each unit */
     bool listed_with_room;
-    unsigned tracked_in; /* the validator's mark */
-    struct span spans[REGION_UNITS];
-    struct slab_records records[REGION_UNITS];
+    bool has_huge_pages;
+    /* The rest is the validator's: see check/written_pages.c. */
+    bool is_hot;
+    unsigned tracked_in;
+    struct region *next_hot;
+    uint64_t hot_pages[REGION_BYTES / (4 * KIB) / 64];
 };
 
-/* Returns a span of at least this many bytes, with no slots yet, or NULL. */
-struct span *mdbg_span_obtain(size_t bytes);
+/* Returns a span of at least this many bytes, with no slots yet, or NULL. A dense one is
+ * expected to have all its pages used, and may get huge ones. */
+struct span *mdbg_span_obtain(size_t bytes, bool dense);
 void mdbg_span_release(struct span *span);
 
 /* Unmaps the regions that hold nothing. The caller holds all the heap's locks. */
@@ -44,6 +51,8 @@ void mdbg_spans_trim(void);
 
 /* So does the caller of these. */
 struct region *mdbg_first_region(void);
+size_t mdbg_region_changes(void); /* how often one has been mapped or unmapped */
+void mdbg_region_keep_pages_small(struct region *region);
 struct span *mdbg_first_mapped_span(void);
 void mdbg_each_span(void (*visit)(struct span *span, void *context), void *context);
 void mdbg_each_live_block(void (*visit)(struct slot slot, void *context), void *context);

@@ -11,9 +11,9 @@ enum {
 struct thread {
     struct arena *rented_arena; /* of which this thread is the tenant, if any */
     struct arena *borrowed_arena;
-    /* Set while this thread changes the runtime's state. A call that finds it set has come from a
-     * signal handler, and keeps clear of whatever may be half changed. */
-    bool busy;
+    /* The rented arena, unless the thread is marked as busy or is inside a wrapper. */
+    struct arena *quick_arena;
+    bool marked_busy; /* by all but the fast paths: see thread_is_busy */
     /* The sites that called the wrappers now running. A ring, so that entries which a longjmp left
      * open are overwritten in time. */
     struct {

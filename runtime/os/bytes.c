@@ -14,16 +14,16 @@ bool mdbg_all_bytes_are_portable(struct range range, unsigned char byte)
     return differences == 0;
 }
 
-ALWAYS_INLINE bool long_run_is_inline(struct range range, unsigned char byte)
+ALWAYS_INLINE bool all_bytes_are_inline(struct range range, unsigned char byte)
 {
-    return run_is(range, vector_of(byte));
+    return long_run_is(range, vector_of(byte));
 }
 
-WITH_BEST_VECTORS(bool, long_run_is, (struct range range, unsigned char byte), (range, byte))
+WITH_BEST_VECTORS(bool, all_bytes_are, (struct range range, unsigned char byte), (range, byte))
 
 bool mdbg_all_bytes_are(struct range range, unsigned char byte)
 {
     if (length_of(range) < sizeof(wide_vector))
         return mdbg_all_bytes_are_portable(range, byte);
-    return long_run_is(range, byte);
+    return all_bytes_are(range, byte);
 }

@@ -45,6 +45,20 @@ ALWAYS_INLINE bool vector_is_zero(vector value)
 #endif
 }
 
+ALWAYS_INLINE bool three_vectors_are(uintptr_t first, uintptr_t second, uintptr_t third,
+                                     vector pattern)
+{
+    typedef char bytes __attribute__((vector_size(VECTOR_BYTES)));
+    bytes same = ((bytes)vector_at(first) == (bytes)pattern) &
+                 ((bytes)vector_at(second) == (bytes)pattern) &
+                 ((bytes)vector_at(third) == (bytes)pattern);
+#ifdef __x86_64__
+    return _mm_movemask_epi8((__m128i)same) == 0xffff;
+#else
+    return vminvq_u32((uint32x4_t)same) != 0;
+#endif
+}
+
 /* Whether every byte of a range, of any length, has the value. Uses AVX2 where there is any. */
 bool mdbg_all_bytes_are(struct range range, unsigned char byte);
 
@@ -86,36 +100,69 @@ ALWAYS_INLINE void fill_step(uintptr_t at, vector pattern)
     vector_store(at + 32, pattern);
 }
 
-ALWAYS_INLINE void fill_short_run(struct range range, vector pattern)
+/* Fills all but the first and last vectors, which it may fill too. */
+ALWAYS_INLINE void fill_inside_short_run(struct range range, vector pattern)
 {
     uintptr_t last = range.end - RUN_STEP;
-    fill_step(last, pattern);
-    do {
-        fill_step(range.start, pattern);
-        range.start += RUN_STEP;
-    } while (range.start < last);
+    vector_store(range.start + 16, pattern);
+    vector_store(range.start + 32, pattern);
+    vector_store(last, pattern);
+    vector_store(last + 16, pattern);
+    for (uintptr_t at = range.start + RUN_STEP; at < last; at += RUN_STEP)
+        fill_step(at, pattern);
+}
+
+ALWAYS_INLINE void fill_short_run(struct range range, vector pattern)
+{
+    fill_at_ends(range, pattern);
+    fill_inside_short_run(range, pattern);
 }
 
 /* Twice as wide as a vector. Code that uses it is compiled twice on x86-64: see WITH_BEST_VECTORS.
  */
 typedef uint64_t wide_vector __attribute__((vector_size(2 * VECTOR_BYTES), aligned(1), may_alias));
 
+/* Macros, since a function that passes a wide vector has another ABI with AVX than without. */
+#define WIDE_VECTOR_AT(address) (*(const wide_vector *)pointer_to(address))
+#define WIDENED(narrow) ((wide_vector){(narrow)[0], (narrow)[0], (narrow)[0], (narrow)[0]})
+#define NARROWED(wide) ((vector){(wide)[0], (wide)[1]} | (vector){(wide)[2], (wide)[3]})
+
 /* For a run of at least one wide vector. */
 ALWAYS_INLINE bool run_is(struct range range, vector narrow)
 {
-    const wide_vector pattern = {narrow[0], narrow[0], narrow[0], narrow[0]};
+    const wide_vector pattern = WIDENED(narrow);
     const size_t width = sizeof pattern;
     uintptr_t last = range.end - width;
-    wide_vector differences = *(const wide_vector *)pointer_to(last) ^ pattern;
-    do {
-        differences |=
-            (*(const wide_vector *)pointer_to(range.start) ^ pattern) |
-            (*(const wide_vector *)pointer_to(min_size(range.start + width, last)) ^ pattern) |
-            (*(const wide_vector *)pointer_to(min_size(range.start + (2 * width), last)) ^ pattern);
-        range.start += 3 * width;
-    } while (range.start < last);
-    return vector_is_zero((vector){differences[0], differences[1]} |
-                          (vector){differences[2], differences[3]});
+    wide_vector differences = WIDE_VECTOR_AT(last) ^ pattern;
+    for (; last - range.start > 2 * width; range.start += 2 * width)
+        differences |= (WIDE_VECTOR_AT(range.start) ^ pattern) |
+                       (WIDE_VECTOR_AT(range.start + width) ^ pattern);
+    differences |= (WIDE_VECTOR_AT(range.start) ^ pattern) |
+                   (WIDE_VECTOR_AT(range.start + ((last - range.start) / 2)) ^ pattern);
+    return vector_is_zero(NARROWED(differences));
+}
+
+/* The same, in fewer steps if the run is long. */
+ALWAYS_INLINE bool long_run_is(struct range range, vector narrow)
+{
+    enum {
+        VECTORS_PER_STEP = 8
+    };
+    const wide_vector pattern = WIDENED(narrow);
+    const size_t width = sizeof pattern;
+    wide_vector differences = {0};
+    if (length_of(range) >= (VECTORS_PER_STEP + 2) * width) {
+        /* Aligned, so that no load straddles two cache lines. */
+        differences = WIDE_VECTOR_AT(range.start) ^ pattern;
+        range.start = round_up(range.start, width);
+    }
+    for (; length_of(range) >= (VECTORS_PER_STEP + 1) * width;
+         range.start += VECTORS_PER_STEP * width) {
+#pragma GCC unroll 8
+        for (size_t i = 0; i < VECTORS_PER_STEP; i++)
+            differences |= WIDE_VECTOR_AT(range.start + (i * width)) ^ pattern;
+    }
+    return vector_is_zero(NARROWED(differences)) && run_is(range, narrow);
 }
 
 /* Defines NAME to run NAME_inline, with AVX2 where the processor has it. musl has no ifunc. */

@@ -10,8 +10,9 @@
 #include <sys/resource.h>
 #include <sys/syscall.h>
 
-/* Linux 6.13; older headers lack them. */
+/* Older headers lack these: the first is from Linux 5.14, and the others from 6.13. */
 enum {
+    ADVICE_POPULATE_WRITE = 23,
     ADVICE_GUARD_INSTALL = 102,
     ADVICE_GUARD_REMOVE = 103
 };
@@ -57,6 +58,18 @@ uintptr_t mdbg_map(size_t bytes, size_t alignment)
 void mdbg_keep_pages_small(struct range range)
 {
     advise(range, MADV_NOHUGEPAGE);
+}
+
+bool mdbg_ask_for_huge_pages(struct range range)
+{
+    /* With larger pages, huge ones are 32 MiB or more. */
+    return mdbg_page_size() == (size_t)4 * KIB && advise(range, MADV_HUGEPAGE);
+}
+
+void mdbg_make_resident(struct range range)
+{
+    range.start = round_down(range.start, mdbg_page_size());
+    advise(range, ADVICE_POPULATE_WRITE);
 }
 
 void mdbg_discard(struct range range)

@@ -13,6 +13,16 @@ void mdbg_unmap(struct range range);
 /* A huge page would make memory use jump and written-page tracking coarse. */
 void mdbg_keep_pages_small(struct range range);
 
+enum {
+    HUGE_PAGE_BYTES = 2 * MIB
+};
+
+/* For a range aligned to that size. The kernel may agree, and still give small pages. */
+bool mdbg_ask_for_huge_pages(struct range range);
+
+/* Takes a range's page faults in one go, where the kernel can. */
+void mdbg_make_resident(struct range range);
+
 /* Gives the pages back; they then read as zeros. */
 void mdbg_discard(struct range range);
 

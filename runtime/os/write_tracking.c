@@ -109,7 +109,8 @@ bool mdbg_tracking_can_list(void)
     return mdbg_process_id() == tracked_process && mdbg_still_kept(&page_map);
 }
 
-bool mdbg_written_pages(struct range range, bool protect, bool (*visit)(struct range pages))
+bool mdbg_written_pages(struct range range, bool protect,
+                        void (*visit)(struct range pages, void *context), void *context)
 {
     static struct page_region regions[512];
     while (range.start < range.end) {
@@ -124,10 +125,8 @@ bool mdbg_written_pages(struct range range, bool protect, bool (*visit)(struct r
         long count = SYSCALL(SYS_ioctl, page_map.descriptor, REQUEST_SCAN, &request);
         if (count < 0 || request.stopped_at <= range.start)
             return false;
-        for (long i = 0; i < count; i++) {
-            if (!visit(regions[i].pages))
-                return false;
-        }
+        for (long i = 0; i < count; i++)
+            visit(regions[i].pages, context);
         range.start = request.stopped_at;
     }
     return true;

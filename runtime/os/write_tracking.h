@@ -15,14 +15,15 @@ bool mdbg_tracking_alive(void);
 /* Starts to track a range. All its pages count as written. */
 bool mdbg_track(struct range range);
 
-/* Page faults in all threads so far. While this stands still, no protected page was written. */
+/* Page faults in all threads so far. The first write to a protected page takes at least one. */
 uint64_t mdbg_fault_count(void);
 
 /* Whether this is still the process, and the descriptor, that mdbg_written_pages was set up for. */
 bool mdbg_tracking_can_list(void);
 
-/* Lists the written pages of a tracked range, and protects them if asked. `visit` returns false to
- * give up. */
-bool mdbg_written_pages(struct range range, bool protect, bool (*visit)(struct range pages));
+/* Lists the written pages of a tracked range, and protects them if asked. Pages that were given
+ * back to the kernel count as written. */
+bool mdbg_written_pages(struct range range, bool protect,
+                        void (*visit)(struct range pages, void *context), void *context);
 
 #endif

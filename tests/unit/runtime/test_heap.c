@@ -58,7 +58,7 @@ TEST(every_guard_byte_is_checked)
             mdbg_scan_range(&scan, extent.whole);
             assert_int_equal(scan.damaged.count, in_guard);
             mdbg_array_free(&scan.damaged);
-            assert_int_equal(find_plain_block(extent.body.start, &plain),
+            assert_int_equal(find_plain_block(slot.span, extent.body.start, &plain),
                              !in_guard && size > 0 && size <= mdbg_layout.largest_quick);
             assert_int_equal(mdbg_describe_damage(slot, &finding), in_guard);
             assert_true(!in_guard || finding.damage.nearest == (ptrdiff_t)(at - extent.body.start));
@@ -91,10 +91,10 @@ TEST(runs_are_filled_and_compared_to_the_byte)
 TEST(a_site_outlives_the_module_that_named_it)
 {
     char name[] = "plugin.c";
-    uint32_t first = site_of(name, 7);
-    assert_int_equal(site_of(name, 7), first);
+    uint32_t first = mdbg_site_of(name, 7);
+    assert_int_equal(mdbg_site_of(name, 7), first);
     name[0] = 'P';
-    assert_string_equal(mdbg_site(site_of(name, 7))->key.file, "Plugin.c");
+    assert_string_equal(mdbg_site(mdbg_site_of(name, 7))->key.file, "Plugin.c");
     assert_string_equal(mdbg_site(first)->key.file, "plugin.c");
 }
 
