@@ -54,9 +54,10 @@ static void start_heap(void)
         return;
     }
     mdbg_settings_start();
-    /* Starting a thread allocates, and this is the first allocation. */
+    /* Starting a thread or loading a library allocates, and this is the first allocation. */
     if (!mdbg_is_guest) {
         mdbg_threads_note_foreign();
+        mdbg_modules_note_permanent();
         mdbg_host_take_over();
     }
 }

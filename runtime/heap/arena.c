@@ -15,7 +15,7 @@ enum {
 };
 
 /* Taking numbers one at a time would make threads contend, but batches leave gaps. A small program
- * gets no gaps. */
+ * gets no gaps: its first thread has batches only until a second allocates. */
 enum {
     NUMBERED_SINGLY = 16384,
     NUMBER_BATCH = 1024
@@ -42,6 +42,7 @@ static struct {
     struct lock lock;
     struct tally tally;
     uint64_t last_number[2];
+    atomic_bool has_early_batch;
 } totals;
 
 static size_t cache_capacity(unsigned size_class)
@@ -139,10 +140,24 @@ static void shut_out_tenants(struct arena *const *list, unsigned count)
     }
 }
 
+static void take_back_early_batches(void)
+{
+    mdbg_heap_lock();
+    if (totals.has_early_batch) {
+        mdbg_heap_totals();
+        mdbg_heap_watermark(false);
+        mdbg_heap_watermark(true);
+    }
+    totals.has_early_batch = false;
+    mdbg_heap_unlock();
+}
+
 struct arena *mdbg_arena_lock_slowly(void)
 {
     struct arena *arena =
         mdbg_thread.rented_arena ? mdbg_thread.rented_arena : mdbg_thread.borrowed_arena;
+    if (!arena && totals.has_early_batch)
+        take_back_early_batches();
     if (!arena || !lock_try(&arena->lock)) {
         /* A busy arena is in another thread's use, unless the whole heap is being held still. */
         if (!arena ||
@@ -234,7 +249,11 @@ void mdbg_arena_renew_numbers(struct arena *arena, bool own)
 {
     lock_take(&totals.lock);
     uint64_t first = totals.last_number[own] + 1;
-    totals.last_number[own] += first < NUMBERED_SINGLY ? 1 : NUMBER_BATCH;
+    bool early = first < NUMBERED_SINGLY;
+    bool alone = single_threaded() && arena != arenas.spare;
+    if (early && alone)
+        totals.has_early_batch = true;
+    totals.last_number[own] += early && !alone ? 1 : NUMBER_BATCH;
     arena->numbers[own] = (struct range){first, totals.last_number[own] + 1};
     lock_release(&totals.lock);
     flush_tally(arena);

@@ -111,7 +111,7 @@ static uint32_t create_site(const void *pointer, int line)
         key.function = copy_of(mdbg_site_detail(pointer, line, 0));
         key.type = copy_of(mdbg_site_detail(pointer, line, 1));
         key.wrapper = copy_of(mdbg_site_detail(pointer, line, 2));
-        bool lasting = range_holds(mdbg_program_constants(), (uintptr_t)pointer);
+        bool lasting = mdbg_is_permanent_constant((uintptr_t)pointer);
         return key.file ? mdbg_site_with(&key) | (lasting ? 0 : SITE_NEEDS_COMPARING) : 0;
     }
     return mdbg_site_with(&key);

@@ -69,19 +69,59 @@ bool mdbg_is_in_loader(uintptr_t address)
            mdbg_glob_matches_path("ld-linux*", module.path);
 }
 
-struct range mdbg_program_constants(void)
+static struct range constants_among(const Elf64_Phdr *segments, size_t count, uintptr_t bias)
+{
+    struct range constants = {0, 0};
+    for (const Elf64_Phdr *segment = segments; segment < segments + count; segment++) {
+        if (segment->p_type != PT_LOAD)
+            continue;
+        if (segment->p_flags & PF_W)
+            break;
+        constants.start = constants.end != 0 ? constants.start : bias + segment->p_vaddr;
+        constants.end = bias + segment->p_vaddr + segment->p_memsz;
+    }
+    return constants;
+}
+
+static struct range program_constants(void)
 {
     const Elf64_Phdr *segments = pointer_to(getauxval(AT_PHDR));
-    struct range constants = {0, 0};
+    size_t count = getauxval(AT_PHNUM);
     uintptr_t bias = 0;
-    for (size_t i = 0; i < getauxval(AT_PHNUM); i++) {
+    for (size_t i = 0; i < count; i++) {
         if (segments[i].p_type == PT_PHDR)
             bias = (uintptr_t)segments - segments[i].p_vaddr;
-        if (segments[i].p_type == PT_LOAD && !(segments[i].p_flags & PF_W))
-            constants.end = bias + segments[i].p_vaddr + segments[i].p_memsz;
     }
-    constants.start = min_size((uintptr_t)segments, constants.end);
-    return constants;
+    return constants_among(segments, count, bias);
+}
+
+/* Calls from libraries beyond these are only slower. */
+static struct {
+    struct range constants[256];
+    size_t count;
+} permanent;
+
+static int note_permanent(struct dl_phdr_info *info, size_t size, void *unused)
+{
+    (void)size;
+    (void)unused;
+    permanent.constants[permanent.count++] =
+        constants_among(info->dlpi_phdr, info->dlpi_phnum, info->dlpi_addr);
+    return permanent.count == COUNT_OF(permanent.constants);
+}
+
+void mdbg_modules_note_permanent(void)
+{
+    dl_iterate_phdr(note_permanent, NULL);
+}
+
+bool mdbg_is_permanent_constant(uintptr_t address)
+{
+    for (size_t i = 0; i < permanent.count; i++) {
+        if (range_holds(permanent.constants[i], address))
+            return true;
+    }
+    return range_holds(program_constants(), address);
 }
 
 static int match_name(struct dl_phdr_info *info, size_t size, void *pattern)

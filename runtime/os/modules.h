@@ -15,8 +15,12 @@ bool mdbg_module_at(uintptr_t address, struct module *module);
 
 bool mdbg_is_in_loader(uintptr_t address);
 
-/* The executable's constants and code, which neither change nor go away. Takes no lock. */
-struct range mdbg_program_constants(void);
+/* Says that the libraries now loaded came with the program, and so cannot be unloaded. */
+void mdbg_modules_note_permanent(void);
+
+/* Whether an address is among the constants of the executable or of such a library, which neither
+ * change nor go away. Takes no lock. */
+bool mdbg_is_permanent_constant(uintptr_t address);
 
 /* Whether a loaded module's file name matches the glob. */
 bool mdbg_module_loaded(const char *pattern);
