@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 enum {
+    ADVICE_HUGE_PAGES = 14,
     ADVICE_GUARD_INSTALL = 102
 };
 
@@ -26,6 +27,7 @@ static const struct feature {
     {"watchpoints-fatally", SYS_perf_event_open, 0, SECCOMP_RET_KILL_PROCESS},
     {"barriers", SYS_membarrier, 0, SECCOMP_RET_ERRNO | ENOSYS},
     {"guard-regions", SYS_madvise, ADVICE_GUARD_INSTALL, SECCOMP_RET_ERRNO | EINVAL},
+    {"page-advice", SYS_madvise, ADVICE_HUGE_PAGES, SECCOMP_RET_ERRNO | EINVAL},
 };
 
 static int deny(const struct feature *feature)

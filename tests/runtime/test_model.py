@@ -40,15 +40,19 @@ class Model(RuntimeCase):
         return re.findall(r"^.*(?:error:|note: block #).*$", text, re.MULTILINE)
 
     def test_engines_agree_with_a_naive_walk(self):
-        for seed in (1, 2):
+        for scenario in (("planted", 1), ("planted", 2), ("planted_alone", 3)):
             walked, *others = (
-                self.findings(
-                    self.play("planted", seed, options=f"engine={engine}", env={"PATH": ""})
-                )
+                self.findings(self.play(*scenario, options=f"engine={engine}", env={"PATH": ""}))
                 for engine in ENGINES
             )
             for found in others:
                 self.assertEqual(found, walked)
+
+    def test_untouched_blocks_get_no_huge_pages(self):
+        self.assert_clean(self.play("untouched_among_dense", options="validate=off"))
+
+    def test_without_huge_pages(self):
+        self.findings(self.play_without("page-advice", "planted_alone", 4, env={"PATH": ""}))
 
     def test_without_tracking(self):
         for feature in ("userfaultfd", "userfaultfd-fatally"):

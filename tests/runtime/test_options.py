@@ -83,6 +83,11 @@ class Parsing(Steering):
 
 
 class Faults(Steering):
+    def test_threads_leave_no_gaps_in_a_small_programs_numbers(self):
+        for turn in range(3):
+            result = self.expect(f"taking_turns {turn}", "heap-overflow", "the thread's block")
+            self.assertIn(f"block #{2 * turn + 2} was allocated", result.stderr)
+
     def test_choosing_what_fails(self):
         site = f"fail_site={self.place('in the region')}"
         cases = {

@@ -6,6 +6,7 @@
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdbool.h>
+#include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -83,13 +84,16 @@ static void *poke_from_thread(void *target)
     return NULL;
 }
 
+/* Validation takes short cuts in a process that has never had a second thread. */
+static bool stays_alone;
+
 /* By this thread, by another, or by the kernel. */
 static void damage(unsigned char *target)
 {
     pthread_t thread;
     int ends[2];
     size_t means = random_below(3);
-    if (means == 0) {
+    if (means == 0 || (means == 1 && stays_alone)) {
         POKE(target, 0, 1);
     } else if (means == 1) {
         REQUIRE(pthread_create(&thread, NULL, poke_from_thread, target) == 0 &&
@@ -136,14 +140,13 @@ static void plant_many(struct entry *entries, int rounds)
     }
 }
 
-SCENARIO(planted)
+static void plant_throughout(struct entry *entries)
 {
-    static struct entry entries[SLOTS];
     int status;
-    for (size_t i = 0; i < SLOTS; i++)
-        step(&entries[i]);
     REQUIRE(memdebug_set_options("validate=on:on_error=continue:exitcode=0") == 0);
-    plant_many(entries, 30);
+    plant_many(entries, 15);
+    malloc_trim(0);
+    plant_many(entries, 15);
     /* Tracking must survive a program that closes every descriptor, and start again in a child. */
     for (int descriptor = 3; descriptor < 1100; descriptor++)
         close(descriptor);
@@ -155,6 +158,50 @@ SCENARIO(planted)
         REQUIRE(waitpid(child, &status, 0) == child && status == 0);
     REQUIRE(memdebug_set_options("validate=off") == 0);
     free_all(entries);
+}
+
+SCENARIO(planted)
+{
+    static struct entry entries[SLOTS];
+    for (size_t i = 0; i < SLOTS; i++)
+        step(&entries[i]);
+    plant_throughout(entries);
+}
+
+/* The blocks fill their slabs, and most of them lie in huge pages. */
+SCENARIO(planted_alone)
+{
+    static struct entry entries[SLOTS];
+    stays_alone = true;
+    for (size_t i = 0; i < SLOTS; i++) {
+        size_t size = i % 2 ? 40 + random_below(8) : 4000 + random_below(8);
+        entries[i] = (struct entry){calloc(size, 1), size, 0};
+    }
+    plant_throughout(entries);
+}
+
+static size_t resident_pages(void *start, size_t length)
+{
+    static unsigned char pages[256];
+    size_t page_size = (size_t)sysconf(_SC_PAGESIZE);
+    size_t count = 0;
+    REQUIRE(mincore((char *)start - ((uintptr_t)start % page_size), length, pages) == 0);
+    for (size_t i = 0; i < length / page_size; i++)
+        count += pages[i] & 1;
+    return count;
+}
+
+SCENARIO(untouched_among_dense)
+{
+    static void *volatile dense[20000];
+    for (size_t i = 0; i < 20000; i++) {
+        dense[i] = malloc(600);
+        if (i % 500 == 0) {
+            free(dense[i]);
+            dense[i] = calloc(1, 500000);
+            REQUIRE(resident_pages(dense[i], 500000) <= 1);
+        }
+    }
 }
 
 static struct {

@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <memdebug/memdebug.h>
+#include <pthread.h>
 
 SCENARIO(nothing)
 {
@@ -64,5 +65,25 @@ SCENARIO(attempts)
         memdebug_faults_begin();
         show(opaque(strdup("x"))); /* in the region */
         memdebug_faults_end();
+    }
+}
+
+static void *allocate_one(void *unused)
+{
+    (void)unused;
+    return malloc(8);
+}
+
+SCENARIO(taking_turns)
+{
+    for (int i = 0; i < 3; i++) {
+        pthread_t thread;
+        void *block = NULL;
+        free(opaque(malloc(8)));
+        REQUIRE(pthread_create(&thread, NULL, allocate_one, NULL) == 0 &&
+                pthread_join(thread, &block) == 0);
+        if (i == parameter)
+            POKE(block, 8, 1);
+        free(block); /* the thread's block */
     }
 }
