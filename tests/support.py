@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 import tempfile
 import textwrap
@@ -19,6 +20,12 @@ LIB = BUILD / "lib"
 
 # Settings of whoever runs the tests must not reach the programs under test.
 STEERING = ("MEMDEBUG_OPTIONS", "MEM_VALIDATE", "MALLOC_CHECK_", "MALLOC_PERTURB_", "NO_COLOR")
+
+
+def require(*tools):
+    for tool in tools:
+        if not shutil.which(tool):
+            raise unittest.SkipTest(f"{tool} is not installed")
 
 
 def line_of(source, marker):

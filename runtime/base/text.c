@@ -138,6 +138,12 @@ static bool is_blank(char byte)
     return byte == ' ' || (byte >= '\t' && byte <= '\r');
 }
 
+struct slice mdbg_slice_past_byte_order_mark(struct slice slice)
+{
+    bool marked = slice.length >= 3 && memcmp(slice.data, "\xef\xbb\xbf", 3) == 0;
+    return marked ? (struct slice){slice.data + 3, slice.length - 3} : slice;
+}
+
 struct slice mdbg_slice_trim(struct slice slice)
 {
     while (slice.length > 0 && is_blank(slice.data[0]))

@@ -53,6 +53,7 @@ static inline struct slice text_slice(const struct text *text)
 struct slice mdbg_slice(const char *string);
 bool mdbg_slice_is(struct slice slice, const char *string);
 struct slice mdbg_slice_trim(struct slice slice);
+struct slice mdbg_slice_past_byte_order_mark(struct slice slice);
 
 /* Removes and returns what precedes the first separator, or everything if there is none. */
 struct slice mdbg_slice_split(struct slice *rest, char separator);

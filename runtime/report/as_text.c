@@ -63,8 +63,8 @@ static void add_label(struct location location, const char *label, const char *c
 
 static void add_quote(int number, struct slice line)
 {
-    if (number == 1 && line.length >= 3 && memcmp(line.data, "\xef\xbb\xbf", 3) == 0)
-        line = (struct slice){line.data + 3, line.length - 3};
+    if (number == 1)
+        line = mdbg_slice_past_byte_order_mark(line);
     line.length -= line.length > 0 && line.data[line.length - 1] == '\r';
     mdbg_text_add(&out, "%5d | ", number);
     mdbg_text_add_printable(&out, (struct slice){line.data, min_size(line.length, LONGEST_QUOTE)});

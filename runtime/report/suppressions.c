@@ -31,8 +31,8 @@ static const char *read_line(struct slice line, int number, struct array *list)
 {
     if (memchr(line.data, '\0', line.length))
         return "it holds a zero byte; save the file as UTF-8, not UTF-16";
-    if (number == 1 && line.length >= 3 && memcmp(line.data, "\xef\xbb\xbf", 3) == 0)
-        line = (struct slice){line.data + 3, line.length - 3};
+    if (number == 1)
+        line = mdbg_slice_past_byte_order_mark(line);
     if (memchr(line.data, '\r', line.length - (line.length > 0)))
         return "it holds a carriage return; end lines with LF or CRLF";
     const char *comment = memmem(line.data, line.length, " #", 2);

@@ -2,11 +2,10 @@
 
 import os
 import platform
-import shutil
 import textwrap
 from pathlib import Path
 
-from support import BUILD, Case
+from support import BUILD, Case, require
 
 CMAKE = os.environ.get("MEMDEBUG_CMAKE", "cmake")
 CTEST = str(Path(CMAKE).with_name("ctest"))
@@ -80,15 +79,10 @@ class ProjectCase(Case):
         """Writes a toolchain file for the other architecture. Returns it and the emulator."""
         machine = "x86_64" if platform.machine() == "aarch64" else "aarch64"
         compiler, emulator = f"{machine}-linux-gnu-gcc", f"qemu-{machine}"
-        self.require(compiler, emulator)
+        require(compiler, emulator)
         settings = f"""
             set(CMAKE_SYSTEM_NAME Linux)
             set(CMAKE_SYSTEM_PROCESSOR {machine})
             set(CMAKE_C_COMPILER {compiler})
         """
         return self.write("cross.cmake", settings), [emulator, "-L", f"/usr/{machine}-linux-gnu"]
-
-    def require(self, *programs):
-        for program in programs:
-            if not shutil.which(program):
-                self.skipTest(f"{program} is not installed")

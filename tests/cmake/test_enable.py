@@ -3,7 +3,7 @@
 import shutil
 
 from cmake.projects import CMAKE, CTEST, FIND, ProjectCase
-from support import BUILD, MEMREWRITE
+from support import BUILD, MEMREWRITE, require
 
 APP = "add_executable(app main.c work.c)\n"
 
@@ -198,7 +198,7 @@ class Scopes(ProjectCase):
 
 class OtherLaunchers(ProjectCase):
     def test_ccache_hits_and_never_serves_a_plain_object(self):
-        self.require("ccache")
+        require("ccache")
         cache = {"CCACHE_DIR": self.dir / "cache"}
         self.project(APP + "target_enable_memdebug(app)")
         for enable in ("OFF", "ON"):
@@ -214,7 +214,7 @@ class OtherLaunchers(ProjectCase):
         self.assertEqual(counts["cache_miss"], "0")
 
     def test_ccache_as_a_rule_launcher(self):
-        self.require("ccache")
+        require("ccache")
         rule = "set_property(GLOBAL PROPERTY RULE_LAUNCH_COMPILE ccache)\n"
         self.project(rule + APP + "target_enable_memdebug(app)")
         self.configure()

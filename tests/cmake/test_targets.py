@@ -3,7 +3,7 @@
 import shutil
 
 from cmake.projects import CMAKE, FIND, ProjectCase
-from support import BUILD
+from support import BUILD, require
 
 
 class Sources(ProjectCase):
@@ -26,7 +26,7 @@ class Sources(ProjectCase):
         self.assert_checked(self.tree / "conditional")
 
     def check_unity_and_precompiled_headers(self, compiler):
-        self.require(compiler)
+        require(compiler)
         # Without the precompiled header's text, work.c does not compile.
         self.write("work.c", self.work.read_text().replace("#include <stdlib.h>", ""))
         self.project("""
@@ -54,7 +54,7 @@ class Sources(ProjectCase):
         self.check_unity_and_precompiled_headers("clang")
 
     def test_cxx_and_assembly_pass_through(self):
-        self.require("g++")
+        require("g++")
         main = 'extern "C" int work(int);\nint main(int n, char **) { return work(n - 1); }\n'
         self.write("main.cpp", main)
         self.write("empty.S", '.section .note.GNU-stack,"",%progbits\n')

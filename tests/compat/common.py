@@ -1,11 +1,10 @@
 """Building the programs of this directory without the rewriter."""
 
 import re
-import shutil
 import signal
 from pathlib import Path
 
-from support import INCLUDE, LIB, Case
+from support import INCLUDE, LIB, Case, require
 
 PROGRAMS = Path(__file__).resolve().parent / "programs"
 PACKAGE = LIB / "libmemdebug-tcl.so"
@@ -26,14 +25,9 @@ COUNTERS = (
 
 class CompatCase(Case):
     def compile(self, *arguments, cc="gcc", output="program"):
-        self.require(cc)
+        require(cc)
         self.succeed(cc, *STRICT, f"-I{INCLUDE}", *arguments, "-pthread", "-o", output)
         return self.dir / output
-
-    def require(self, *programs):
-        for program in programs:
-            if not shutil.which(program):
-                self.skipTest(f"{program} is not installed")
 
     def play(self, program, scenarios, **settings):
         return self.call(program, *scenarios.split(), **settings)
@@ -60,7 +54,7 @@ class GlibcCase(CompatCase):
 class TclCase(CompatCase):
     def setUp(self):
         super().setUp()
-        self.require("tclsh8.6", "pkg-config")
+        require("tclsh8.6", "pkg-config")
         if not PACKAGE.exists():
             self.skipTest("the Tcl package was not built")
         self.headers = self.succeed("pkg-config", "--cflags", "tcl8.6").stdout.split()

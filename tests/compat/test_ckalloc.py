@@ -3,7 +3,7 @@
 import itertools
 
 from compat.common import ABORTED, PROGRAMS, SHARED_RUNTIME, STATIC_RUNTIME, CompatCase
-from support import MEMREWRITE, line_of, read_records
+from support import MEMREWRITE, line_of, read_records, require
 
 SOURCE = PROGRAMS / "ckalloc.c"
 OTHER = PROGRAMS / "other_module.c"
@@ -36,7 +36,7 @@ class Ckalloc(CompatCase):
         self.assert_prints(self.play(self.build(SOURCE, OTHER), "semantics mixing"), "")
 
     def test_correct_when_valgrind_has_the_heap(self):
-        self.require("valgrind")
+        require("valgrind")
         result = self.call("valgrind", "-q", "--error-exitcode=9", self.program(), "mixing")
         self.assertEqual(result.returncode, 0, result.stderr)
 

@@ -3,7 +3,7 @@
 import re
 
 from compat.common import ABORTED, SHARED_RUNTIME, STATIC_RUNTIME, GlibcCase
-from support import INCLUDE, LIB
+from support import INCLUDE, LIB, require
 
 TAIL = "memory clobbered past end of allocated block"
 HEAD = "memory clobbered before allocated block"
@@ -138,7 +138,7 @@ class Mcheck(GlibcCase):
                 self.assert_prints(result, heard(tail=1))
 
     def test_musl_builds_a_glibc_program_unedited(self):
-        self.require("musl-gcc")
+        require("musl-gcc")
         source = self.write(
             "unedited.c",
             """
@@ -154,7 +154,7 @@ class Mcheck(GlibcCase):
         self.assert_clean(self.call(self.build(source, "-lmcheck", cc="musl-gcc")))
 
     def test_it_fails_and_says_why_when_another_allocator_has_the_heap(self):
-        self.require("valgrind")
+        require("valgrind")
         program = self.compile(self.source, *STATIC_RUNTIME)
         result = self.call("valgrind", "-q", program, "unavailable", "allocate", "probe")
         self.assertEqual((result.returncode, result.stdout), (0, "mprobe -1\n"))

@@ -5,7 +5,7 @@ import re
 import signal
 
 from compat.common import COUNTERS, PROGRAMS, STATIC_RUNTIME, CompatCase
-from support import line_of
+from support import line_of, require
 
 SOURCE = PROGRAMS / "memory.c"
 ALLOCATED, RESIZED, FREED = (
@@ -141,7 +141,7 @@ class MemoryCommand(CompatCase):
                 self.assertRegex(result.stderr, rf"\Amemdebug: .*{re.escape(message)}.*\n\Z")
 
     def test_from_gdb(self):
-        self.require("gdb")
+        require("gdb")
         commands = [
             "break main",
             "run",

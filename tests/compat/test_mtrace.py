@@ -4,7 +4,7 @@ import re
 import shutil
 
 from compat.common import ABORTED, PROGRAMS, STATIC_RUNTIME, GlibcCase
-from support import line_of
+from support import line_of, require
 
 TRACE = {"MALLOC_TRACE": "log"}
 
@@ -23,7 +23,7 @@ class Mtrace(GlibcCase):
         return records
 
     def script(self, *program):
-        self.require("mtrace")
+        require("mtrace")
         return self.call("mtrace", *program, "log")
 
     def test_the_records_are_those_of_glibc(self):

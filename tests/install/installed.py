@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 from cmake.projects import CMAKE, ProjectCase
-from support import ROOT
+from support import ROOT, require
 
 APP = "add_executable(app main.c work.c)\ntarget_enable_memdebug(app)\n"
 
@@ -28,7 +28,7 @@ class InstallCase(ProjectCase):
         return Path(shutil.copytree(ROOT, self.dir / name, ignore=generated))
 
     def copy_checkout_to_git(self):
-        self.require("git")
+        require("git")
         checkout = self.copy_checkout()
         identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
         for command in (["init"], ["add", "."], [*identity, "commit", "-m", "All"], ["tag", "all"]):

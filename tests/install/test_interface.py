@@ -4,7 +4,7 @@ import re
 import shlex
 
 from cmake.projects import ProjectCase
-from support import INCLUDE, LIB, MEMDEBUG, MEMREWRITE, ROOT
+from support import INCLUDE, LIB, MEMDEBUG, MEMREWRITE, ROOT, require
 
 COMMANDS = [[MEMREWRITE], *([MEMDEBUG, name] for name in ("run", "faults", "report"))]
 
@@ -59,7 +59,7 @@ class Manuals(ProjectCase):
         return set(result.stdout.splitlines()) - {""}
 
     def test_man_pages_are_well_formed_and_describe_every_flag(self):
-        self.require("groff")
+        require("groff")
         for command in COMMANDS:
             page = ROOT / "docs" / "man" / f"{command[0].name}.1"
             rendered = self.call("groff", "-man", "-ww", "-Tascii", "-P-cbou", page)

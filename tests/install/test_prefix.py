@@ -6,7 +6,7 @@ import shutil
 
 from cmake.projects import CMAKE
 from install.installed import APP, InstallCase
-from support import BUILD, MEMREWRITE, ROOT
+from support import BUILD, MEMREWRITE, ROOT, require
 
 
 class Prefix(InstallCase):
@@ -29,7 +29,7 @@ class Prefix(InstallCase):
             self.assert_checked(self.dir / "by-pkg-config")
 
         with self.subTest("the Tcl package"):
-            self.require("tclsh8.6")
+            require("tclsh8.6")
             script = self.write("load.tcl", "package require memdebug\nputs [memory info]")
             loaded = self.succeed("tclsh8.6", script, env={"TCLLIBPATH": f"{{{prefix}/lib}}"})
             self.assertIn("total mallocs", loaded.stdout)

@@ -1,21 +1,13 @@
 """Building a program once for a whole class of tests, and running its scenarios."""
 
-import shutil
 import subprocess
 import tempfile
-import unittest
 from pathlib import Path
 
 from support import MEMREWRITE, Case, errors_in
 
 HERE = Path(__file__).resolve().parent
 LAUNCHER = (MEMREWRITE, "--cc")
-
-
-def require(*tools):
-    for tool in tools:
-        if not shutil.which(tool):
-            raise unittest.SkipTest(f"{tool} is not installed")
 
 
 def prepare(*command):

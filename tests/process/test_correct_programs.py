@@ -1,6 +1,7 @@
 """Correct programs with unusual habits run as they do without memdebug, and draw no report."""
 
-from process.programs import HERE, LAUNCHER, ProgramCase, prepare, require
+from process.programs import HERE, LAUNCHER, ProgramCase, prepare
+from support import require
 
 
 class Scenarios:

@@ -5,8 +5,8 @@ import platform
 import re
 import signal
 
-from process.programs import HERE, LAUNCHER, ProgramCase, prepare, require
-from support import MEMREWRITE, ROOT, errors_in
+from process.programs import HERE, LAUNCHER, ProgramCase, prepare
+from support import MEMREWRITE, ROOT, errors_in, require
 
 SOURCE = HERE / "planted.c"
 

@@ -2,8 +2,8 @@
 
 import sys
 
-from process.programs import HERE, LAUNCHER, ProgramCase, prepare, require
-from support import errors_in, line_of
+from process.programs import HERE, LAUNCHER, ProgramCase, prepare
+from support import errors_in, line_of, require
 
 LIBRARY = HERE / "library.c"
 HOST = HERE / "host.c"

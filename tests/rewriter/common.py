@@ -2,7 +2,6 @@
 
 import re
 import shlex
-import shutil
 
 from support import MEMREWRITE, Case
 
@@ -42,11 +41,6 @@ TOO_DEEP = (
 
 
 class RewriterCase(Case):
-    def need(self, *tools):
-        for tool in tools:
-            if not shutil.which(tool):
-                self.skipTest(f"{tool} is not installed")
-
     def rewrite(self, *arguments, **settings):
         return self.succeed(MEMREWRITE, *arguments, **settings)
 

@@ -3,6 +3,7 @@
 import re
 
 from rewriter.common import STRICT, RewriterCase
+from support import require
 
 NAMESAKES = r"""
     #include <stdio.h>
@@ -128,7 +129,7 @@ OWN_ALLOCATOR = r"""
 class BothModes(RewriterCase):
     def check(self, text, *flags, others=(), compilers=("gcc", "clang")):
         """Returns the listed sites and the reasons given, each by line."""
-        self.need(*compilers)
+        require(*compilers)
         self.write("a.c", text)
         files = ("a.c", *others)
         expected = self.plain_output(*files, *flags)

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from rewriter.common import SMALL, RewriterCase
-from support import ROOT, TESTS
+from support import ROOT, TESTS, require
 
 REWRITER = ROOT / "rewriter"
 SOURCES = "util/*.c flags/*.c options.c core/edits.c core/functions.c core/lexer.c"
@@ -19,7 +19,7 @@ SEEDS = {
 
 class Fuzzing(RewriterCase):
     def test_parsers(self):
-        self.need("clang")
+        require("clang")
         # Only types are needed from libclang's headers, so any version's will do.
         headers = sorted(Path("/usr/lib").glob("llvm-*/include/clang-c"))
         compiler = ["clang", "-g", "-D_GNU_SOURCE", f"-I{REWRITER}", "-fno-sanitize-recover=all"]

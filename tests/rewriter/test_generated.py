@@ -4,11 +4,12 @@ import os
 
 from rewriter.common import RewriterCase
 from rewriter.programs import generate
+from support import require
 
 
 class CorrectGeneratedPrograms(RewriterCase):
     def test_behaviour_is_unchanged(self):
-        self.need("clang")
+        require("clang")
         for seed in range(int(os.environ.get("MEMDEBUG_TEST_SEEDS", "6"))):
             with self.subTest(seed=seed):
                 source = self.write("a.c", generate(seed))

@@ -7,7 +7,7 @@ import signal
 import subprocess
 
 from rewriter.common import HELPER, SMALL, TOO_DEEP, RewriterCase
-from support import MEMREWRITE
+from support import MEMREWRITE, require
 
 COMPILERS = ("gcc", "clang")
 
@@ -16,7 +16,7 @@ class SameAsPlain(RewriterCase):
     """Each command runs twice, in twin directories, and only the code may differ."""
 
     def compare(self, command, files, stdin=None, env=None):
-        self.need(command.split()[0])
+        require(command.split()[0])
         outcomes = []
         for launcher in ([], [MEMREWRITE, "--cc"]):
             work = self.dir / f"run{len(list(self.dir.iterdir()))}"
@@ -162,7 +162,7 @@ class SameAsPlain(RewriterCase):
         self.assertIn("./src/é1.c\0main\0char\0".encode(), (self.dir / "a.o").read_bytes())
 
     def test_precompiled_headers(self):
-        self.need("clang")
+        require("clang")
         self.write("pch.h", "#include <stdlib.h>\nstruct once { int x; };\n")
         self.write("empty.c", "")
         self.write("a.c", "void *f(void) { return malloc(sizeof(struct once)); }\n")

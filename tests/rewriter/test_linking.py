@@ -3,7 +3,7 @@
 import shlex
 
 from rewriter.common import HELPER, OVERRUN, RewriterCase
-from support import LIB, MEMREWRITE
+from support import LIB, MEMREWRITE, require
 
 USER = "#include <stdlib.h>\nvoid *make(void);\nint main(void) { free(make()); return 0; }\n"
 
@@ -19,7 +19,7 @@ class Linking(RewriterCase):
         self.write("bug.c", OVERRUN)
 
     def test_compilers_and_link_styles(self):
-        self.need("clang", "musl-gcc", "ccache")
+        require("clang", "musl-gcc", "ccache")
         self.write("inner.rsp", "'bug.c' -fno-tree-vrp")
         self.write("outer.rsp", '-DTEXT="a b" @inner.rsp')
         for command in (
@@ -39,14 +39,14 @@ class Linking(RewriterCase):
                 self.assert_caught("./program")
 
     def test_correct_program_gets_mcheck_started_by_its_library_flag(self):
-        self.need("musl-gcc")
+        require("musl-gcc")
         text = "#include <mcheck.h>\n#include <stdlib.h>\nvoid *p;\n"
         self.write("a.c", text + "int main(void) { return mprobe(p = malloc(1)) != MCHECK_OK; }\n")
         for cc, *flags in (["gcc"], ["gcc", "-static"], ["musl-gcc"]):
             self.assert_clean(self.call(self.build("a.c", *flags, "-lmcheck", cc=cc)))
 
     def test_partial_links_assembly_and_cplusplus(self):
-        self.need("g++")
+        require("g++")
         self.write("extra.cpp", "#include <string>\nstd::string text(100, 'x');\n")
         self.launch("gcc", "-S", "bug.c")
         self.launch("gcc", "-c", "bug.s", "extra.cpp")
@@ -68,7 +68,7 @@ class Linking(RewriterCase):
         self.assert_caught(self.build("-DMEM_VALIDATE", "bug.c"), "next call")
 
     def test_a_link_stays_up_to_date_by_the_linkers_dependency_file(self):
-        self.need("make")
+        require("make")
         self.launch("gcc", "-c", "bug.c")
         self.write("Makefile", "program:\n\tfalse\ninclude link.d\n")
         for flags in ("-Wl,--dependency-file=link.d", "-Xlinker --dependency-file -Xlinker link.d"):
@@ -96,7 +96,7 @@ class Linking(RewriterCase):
     def test_correct_shared_library_in_a_stock_program(self):
         self.write("helper.c", HELPER)
         self.write("user.c", USER)
-        self.need("musl-gcc")
+        require("musl-gcc")
         for cc in ("gcc", "musl-gcc"):
             with self.subTest(cc):
                 self.launch(cc, "-shared", "-fPIC", "-Wl,-z,defs", "helper.c", "-o", "libhelper.so")

@@ -3,7 +3,7 @@
 import re
 
 from rewriter.common import RewriterCase
-from support import MEMREWRITE, line_of, read_records
+from support import MEMREWRITE, line_of, read_records, require
 
 HEADERS = """\
 #include <dirent.h>
@@ -163,7 +163,7 @@ class Sites(RewriterCase):
         self.assertEqual(self.sites(text), expected)
 
     def test_fortification_is_not_lost(self):
-        self.need("clang")
+        require("clang")
         self.write(
             "a.c",
             HEADERS + "int main(int c, char **v) { char s[4]; CALL; return puts(s) < 0; }\n",
@@ -210,7 +210,7 @@ class Sites(RewriterCase):
         self.assert_note(result, "freed", source, "first")
 
     def test_calls_through_pointers_that_hold_the_allocator(self):
-        self.need("clang")
+        require("clang")
         source = self.write(
             "a.c",
             HEADERS

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from rewriter.common import OVERRUN, SMALL, STRICT, TOO_DEEP, RewriterCase
 from rewriter.programs import generate
-from support import MEMREWRITE
+from support import MEMREWRITE, require
 
 INCLUDE = b"#include <memdebug/memdebug.h>"
 C23 = """
@@ -117,7 +117,7 @@ class Outputs(RewriterCase):
         )
 
     def test_bytes_survive_copying_and_patching(self):
-        self.need("git")
+        require("git")
         body = b"#include <stdlib.h>\nvoid f(void)\n{\n    free(malloc(1));\n}\n"
         mark = b"\xef\xbb\xbf"
         texts = {

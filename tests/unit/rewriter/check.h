@@ -2,15 +2,8 @@
 #ifndef TESTS_UNIT_REWRITER_CHECK_H
 #define TESTS_UNIT_REWRITER_CHECK_H
 
+#include "../unit.h"
 #include "util/text.h"
-
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stdint.h>
-
-#include <cmocka.h>
-
-#define TEST(name) static void name(__attribute__((unused)) void **state)
 
 static struct buffer *buffer_of(const char *text)
 {
