@@ -17,7 +17,9 @@ def parse(argv: list[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="dev.py bench", description=__doc__)
     parser.add_argument("rows", nargs="*", metavar="ROW", help=f"any of: {' '.join(ROWS)}")
     parser.add_argument("--tools", nargs="+", choices=TOOLS, help="what to run the workloads under")
-    parser.add_argument("--rounds", type=int, default=5, help="paired runs per figure (default 5)")
+    parser.add_argument(
+        "--rounds", type=int, default=21, help="paired runs per figure (default 21)"
+    )
     parser.add_argument("--keep", type=Path, metavar="DIR", help="keep and reuse the programs here")
     parser.add_argument("--options", default="", help="MEMDEBUG_OPTIONS for every run")
     parser.add_argument("--verbose", action="store_true", help="print each command that is timed")

@@ -4,6 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from statistics import median
 
+# For runs that take seconds, and vary little.
+MOST_LONG_ROUNDS = 3
+
 
 @dataclass(frozen=True)
 class Target:

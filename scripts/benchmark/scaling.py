@@ -5,13 +5,11 @@ from collections.abc import Callable
 from statistics import median
 
 from benchmark.programs import DUKTAPE, MALLOC_DEBUG, Programs
-from benchmark.results import Results, Target, paired_ratio
+from benchmark.results import MOST_LONG_ROUNDS, Results, Target, paired_ratio
 from devtools.commands import Failure
 
 HEAP_SIZES = (1_000, 10_000, 30_000, 100_000, 1_000_000)
 FOUND_A_LEAK = 23
-# These rows take seconds for each run, and vary little.
-MOST_LONG_ROUNDS = 3
 
 
 def flat_memory(programs: Programs, _rounds: int, results: Results) -> None:
@@ -52,8 +50,9 @@ def validation(programs: Programs, rounds: int, results: Results) -> None:
         "memdebug": (automatic, "idle"),
     }
     samples: dict[tuple[str, int], list[float]] = {}
-    for _ in range(min(rounds, MOST_LONG_ROUNDS)):
-        for blocks in HEAP_SIZES:
+    for turn in range(rounds):
+        # Two targets compare checkers at this size.
+        for blocks in HEAP_SIZES if turn < MOST_LONG_ROUNDS else (30_000,):
             for name, (command, activity) in checkers.items():
                 # The abort shows that the checker which was timed does see an old block's damage.
                 run = programs.time(*command, blocks, activity, status=-signal.SIGABRT)

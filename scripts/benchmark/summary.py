@@ -21,6 +21,12 @@ def version_of(*command: str) -> str:
     return output.strip().removeprefix("valgrind-")
 
 
+def huge_page_setting() -> str:
+    setting = Path("/sys/kernel/mm/transparent_hugepage/enabled")
+    chosen = re.search(r"\[(.*)]", setting.read_text()) if setting.exists() else None
+    return chosen[1] if chosen else "never"
+
+
 def machine() -> str:
     model = re.search(r"^model name\s*: (.*)", Path("/proc/cpuinfo").read_text(), re.MULTILINE)
     kernel = ".".join(platform.release().split(".")[:2])
@@ -28,5 +34,6 @@ def machine() -> str:
         f"Measured on {JOBS} cores of {model[1] if model else 'an unnamed processor'} "
         f"({platform.machine()}), with Linux {kernel},\n{' '.join(platform.libc_ver())}, "
         f"GCC {version_of('gcc', '-dumpfullversion')} and its AddressSanitizer, "
-        f"and Valgrind {version_of('valgrind', '--version')}."
+        f"and Valgrind {version_of('valgrind', '--version')}.\n"
+        f"Transparent huge pages are set to `{huge_page_setting()}`."
     )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from statistics import geometric_mean, median
 
 from benchmark.programs import SOURCES, TOOLS, Programs, Run
-from benchmark.results import Cost, Results, Target, paired_ratio
+from benchmark.results import MOST_LONG_ROUNDS, Cost, Results, Target, paired_ratio
 from devtools.commands import Failure
 
 
@@ -29,7 +29,7 @@ WORKLOADS = {
 def cost_of(runs: list[Run], plain_runs: list[Run]) -> Cost:
     seconds = [run.seconds for run in runs]
     plain_seconds = [run.seconds for run in plain_runs]
-    bases = plain_seconds if len(runs) > 1 else [median(plain_seconds)]
+    bases = plain_seconds[: len(runs)] if len(runs) > 1 else [median(plain_seconds)]
     memory = median(run.mebibytes for run in runs)
     return Cost(median(seconds), paired_ratio(seconds, bases), memory, runs[0].stopped)
 
@@ -52,8 +52,10 @@ def compare(
 ) -> dict[str, Cost | str]:
     runs: dict[str, list[Run]] = {tool: [] for tool in tools if not TOOLS[tool].patience}
     commands = {tool: programs.command(workload.program, tool) for tool in runs}
-    for _ in range(rounds):
+    for turn in range(rounds):
         for tool, command in commands.items():
+            if tool == "asan" and turn >= MOST_LONG_ROUNDS:
+                continue
             run = programs.time(*command, *workload.arguments)
             runs[tool].append(run)
             if run.errors or run.output != runs["plain"][0].output:
