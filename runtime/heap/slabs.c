@@ -12,7 +12,7 @@ static struct span *add_slab(struct arena *arena, unsigned size_class)
 {
     size_t slot_size = slot_size_of_class(size_class);
     size_t bytes = slot_size * LEAST_SLOTS_PER_UNIT <= UNIT_BYTES ? UNIT_BYTES : 4 * UNIT_BYTES;
-    bool dense = arena->has_filled_a_slab[size_class];
+    bool dense = bytes == UNIT_BYTES && arena->has_filled_a_slab[size_class];
     struct span *span = mdbg_span_obtain(bytes, dense);
     if (!span)
         return NULL;
