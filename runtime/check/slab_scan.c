@@ -63,6 +63,8 @@ ALWAYS_INLINE size_t end_of_run(const struct block *blocks, struct range indexes
 {
     unsigned state = block_state(&blocks[indexes.start]);
     size_t index = indexes.start + 1;
+    if (index == indexes.end || block_state(&blocks[index]) != state)
+        return index;
     while (index + GROUP_SLOTS <= indexes.end && group_has_state(&blocks[index], state))
         index += GROUP_SLOTS;
     while (index < indexes.end && block_state(&blocks[index]) == state)
@@ -70,46 +72,45 @@ ALWAYS_INLINE size_t end_of_run(const struct block *blocks, struct range indexes
     return index;
 }
 
-ALWAYS_INLINE vector check_live_block(const struct span *span, size_t index, bool sketches)
-{
-    const vector guard = mdbg_layout.guard_pattern;
-    const struct block *block = &span->blocks[index];
-    struct extent extent =
-        slab_extent(block, span->range.start + (index * span->slot_size), span->slot_size);
-    if (UNLIKELY(!(block->status & BLOCK_PLAIN)))
-        return differences_in(low_guard_of(extent), guard) |
-               differences_in(high_guard_of(extent), guard);
-    if (sketches && !(block->status & BLOCK_SKETCHED))
-        sketch_block(span, index);
-    return (vector_at(extent.whole.start) ^ guard) |
-           differences_at_ends(high_guard_of(extent), guard);
-}
-
 ALWAYS_INLINE bool slots_intact_inline(const struct span *span, struct range indexes, bool sketches,
                                        size_t *freed_bytes)
 {
+    const vector guard = mdbg_layout.guard_pattern;
     const struct block *blocks = span->blocks;
+    const size_t slot_size = span->slot_size;
+    const uint32_t settled = sketches ? BLOCK_SKETCHED : BLOCK_PLAIN;
     vector differences = vector_of(0);
     bool intact = true;
-    /* The sketch's page stays untouched unless it has been drawn on. */
     for (size_t index = indexes.start; index < indexes.end;) {
+        /* The sketch's page stays untouched unless it has been drawn on. */
         if (blocks[index].status & BLOCK_SKETCHED)
             index = check_groups(span, (struct range){index, indexes.end}, &differences);
-        for (size_t end = min_size(index + GROUP_SLOTS, indexes.end); index < end;) {
-            unsigned state = block_state(&blocks[index]);
-            if (state == BLOCK_LIVE) {
-                differences |= check_live_block(span, index++, sketches);
-                continue;
-            }
-            /* Freed neighbours make one long run. */
-            struct range run = {.start = span->range.start + (index * span->slot_size)};
-            index = end_of_run(blocks, (struct range){index, indexes.end});
-            run.end = span->range.start + (index * span->slot_size);
-            if (state == BLOCK_QUARANTINED) {
-                intact &= long_run_is(run, mdbg_layout.freed_pattern);
-                *freed_bytes += length_of(run);
-            }
+        uintptr_t start = span->range.start + (index * slot_size);
+        size_t end = min_size(index + GROUP_SLOTS, indexes.end);
+        for (; index < end && (blocks[index].status & settled); index++, start += slot_size) {
+            struct range high_guard = {start + VECTOR_BYTES + blocks[index].size,
+                                       start + slot_size};
+            differences |= (vector_at(start) ^ guard) | differences_at_ends(high_guard, guard);
         }
+        if (index == end)
+            continue;
+        if (block_state(&blocks[index]) == BLOCK_LIVE) {
+            struct extent extent = slab_extent(&blocks[index], start, slot_size);
+            differences |= differences_in(low_guard_of(extent), guard) |
+                           differences_in(high_guard_of(extent), guard);
+            if (blocks[index].status & BLOCK_PLAIN)
+                sketch_block(span, index);
+            index++;
+            continue;
+        }
+        /* Freed neighbours make one long run. */
+        end = end_of_run(blocks, (struct range){index, indexes.end});
+        if (block_state(&blocks[index]) == BLOCK_QUARANTINED) {
+            size_t length = (end - index) * slot_size;
+            intact &= long_run_is((struct range){start, start + length}, mdbg_layout.freed_pattern);
+            *freed_bytes += length;
+        }
+        index = end;
     }
     return intact && vector_is_zero(differences);
 }
