@@ -1,5 +1,5 @@
 /* The fast paths: a small block with the default guards, in a thread's own arena, with no detour
- * on. They call nothing, and give up, with nothing done, at anything unusual. */
+ * on. They give up, with nothing done, at anything unusual. */
 #ifndef MDBG_API_QUICK_H
 #define MDBG_API_QUICK_H
 

@@ -66,6 +66,11 @@ void mdbg_scan_range(struct scan *scan, struct range range)
     }
 }
 
+static void scan_whole_span(struct span *span, void *scan)
+{
+    scan_span(scan, span, span->range);
+}
+
 static struct array spans; /* of struct span *, kept mapped between scans */
 
 static void list_span(struct span *span, void *scan)
@@ -74,12 +79,7 @@ static void list_span(struct span *span, void *scan)
     if (listed)
         *listed = span;
     else
-        scan_span(scan, span, span->range);
-}
-
-static void scan_whole_span(struct span *span, void *scan)
-{
-    scan_span(scan, span, span->range);
+        scan_whole_span(span, scan);
 }
 
 void mdbg_scan_heap(struct scan *scan)

@@ -48,6 +48,10 @@ struct block {
     uint64_t origin; /* the site that allocated it, then its number */
 };
 
+_Static_assert(offsetof(struct block, lead) == 2 && offsetof(struct block, status) == 4 &&
+                   sizeof(struct block) == 16,
+               "record_new_block and the slab scan treat a record as two words");
+
 static inline unsigned block_state(const struct block *block)
 {
     return block->status & BLOCK_STATE;
