@@ -17,6 +17,7 @@ endif()
 
 include(cmake/OptionalParts.cmake)
 add_subdirectory(runtime)
+add_subdirectory(base)
 memdebug_optional_part(REWRITER rewriter "memrewrite, which needs libclang")
 memdebug_optional_part(RUNNER runner "the memdebug command, which needs Jansson")
 memdebug_optional_part(TCL runtime/tcl "the Tcl package, which needs Tcl's headers")

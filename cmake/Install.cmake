@@ -5,7 +5,8 @@ include(CMakePackageConfigHelpers)
 
 # The package is laid out in the build tree first, which makes that tree usable as a prefix.
 set(package_dir "${PROJECT_BINARY_DIR}/lib/cmake/memdebug")
-foreach(name memdebug-config MemdebugEnable MemdebugLaunchers MemdebugTargets)
+foreach(name memdebug-config MemdebugConfigurations MemdebugEnable MemdebugLaunchers
+             MemdebugTargets MemdebugUsers)
   configure_file(cmake/package/${name}.cmake "${package_dir}/${name}.cmake" COPYONLY)
 endforeach()
 write_basic_package_version_file("${package_dir}/memdebug-config-version.cmake"
@@ -42,3 +43,10 @@ endfunction()
 
 memdebug_install_tool(memrewrite memrewrite)
 memdebug_install_tool(memdebug_runner memdebug)
+
+# The one-word compilers are links to memrewrite. A wheel has no links, and gets copies.
+if(TARGET memrewrite)
+  foreach(compiler gcc g++ clang clang++ cc)
+    install(PROGRAMS "$<TARGET_FILE_DIR:memrewrite>/memdebug-${compiler}" DESTINATION "${programs}")
+  endforeach()
+endif()

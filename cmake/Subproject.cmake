@@ -36,6 +36,23 @@ function(memdebug_add_runtime)
   endforeach()
   add_subdirectory(runtime EXCLUDE_FROM_ALL)
   add_dependencies(memdebug::runtime memdebug_static memdebug_shared)
+  if(multi_config)
+    memdebug_copy_runtime_for_importers()
+  endif()
+endfunction()
+
+# A project that imports an enabled library may be built in a configuration that this one never is.
+function(memdebug_copy_runtime_for_importers)
+  set(stamp "${PROJECT_BINARY_DIR}/runtime-copied-$<CONFIG>")
+  add_custom_command(
+    OUTPUT "${stamp}"
+    COMMAND "${CMAKE_COMMAND}" -E copy_directory "${lib_dir}" "${PROJECT_BINARY_DIR}/lib"
+    COMMAND "${CMAKE_COMMAND}" -E touch "${stamp}"
+    DEPENDS memdebug_static memdebug_shared
+    COMMENT "Copying memdebug's runtime"
+    VERBATIM)
+  add_custom_target(memdebug_copy DEPENDS "${stamp}")
+  add_dependencies(memdebug::runtime memdebug_copy)
 endfunction()
 
 function(memdebug_configure_tools tree)
@@ -68,7 +85,7 @@ function(memdebug_add_tools)
   memdebug_configure_tools("${tree}")
 
   load_cache("${tree}" READ_WITH_PREFIX "" MEMDEBUG_TOOL_TARGETS)
-  file(GLOB_RECURSE sources rewriter/* runner/* runtime/include/*)
+  file(GLOB_RECURSE sources base/* rewriter/* runner/* runtime/include/*)
   set(stamp "${PROJECT_BINARY_DIR}/tools-built")
   ProcessorCount(cores)
   add_custom_command(

@@ -20,57 +20,24 @@ endif()
 message(STATUS "memrewrite uses ${MEMDEBUG_LIBCLANG}")
 
 # All but main, so that the unit tests can link it.
-add_library(
-  memdebug_rewriter STATIC
-  options.c
-  core/edits.c
-  core/functions.c
-  core/lexer.c
-  core/libclang.c
-  core/library.c
-  core/mistakes.c
-  core/nested.c
-  core/operands.c
-  core/sites.c
-  core/tree.c
-  core/wrappers.c
-  flags/command.c
-  flags/response.c
-  launcher/build.c
-  launcher/calls.c
-  launcher/configure.c
-  launcher/instrument.c
-  launcher/launcher.c
-  launcher/link.c
-  launcher/outline.c
-  launcher/prepare.c
-  launcher/run.c
-  source/diff.c
-  source/facts.c
-  source/inputs.c
-  source/observe.c
-  source/output.c
-  source/parse.c
-  source/plan.c
-  source/project.c
-  source/prologue.c
-  source/source.c
-  source/survey.c
-  util/files.c
-  util/layout.c
-  util/memory.c
-  util/message.c
-  util/names.c
-  util/process.c
-  util/text.c)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" *.c)
+list(FILTER sources EXCLUDE REGEX "^main[.]c$|CMakeFiles/")
+add_library(memdebug_rewriter STATIC ${sources})
 set_target_properties(memdebug_rewriter PROPERTIES ARCHIVE_OUTPUT_DIRECTORY
                                                    "${CMAKE_CURRENT_BINARY_DIR}")
 target_include_directories(memdebug_rewriter PUBLIC . PRIVATE ../runtime/include)
 target_include_directories(memdebug_rewriter SYSTEM PUBLIC "${libclang_include}")
 target_compile_definitions(memdebug_rewriter PUBLIC _GNU_SOURCE
                            PRIVATE MEMREWRITE_LIBCLANG="${MEMDEBUG_LIBCLANG}")
-target_link_libraries(memdebug_rewriter PUBLIC ${CMAKE_DL_LIBS})
+target_link_libraries(memdebug_rewriter PUBLIC memdebug_base ${CMAKE_DL_LIBS})
 
 add_executable(memrewrite main.c)
 target_compile_definitions(memrewrite PRIVATE MEMREWRITE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(memrewrite PRIVATE memdebug_rewriter)
+
+# The program knows from its name which compiler to launch.
+foreach(compiler gcc g++ clang clang++ cc)
+  add_custom_command(TARGET memrewrite POST_BUILD VERBATIM
+                     COMMAND "${CMAKE_COMMAND}" -E create_symlink "$<TARGET_FILE_NAME:memrewrite>"
+                             "$<TARGET_FILE_DIR:memrewrite>/memdebug-${compiler}")
+endforeach()

@@ -1,7 +1,8 @@
 #include "options.h"
 
+#include "flags/response.h"
 #include "util/files.h"
-#include "util/layout.h"
+#include "util/installation.h"
 #include "util/process.h"
 
 #include <fnmatch.h>
@@ -11,6 +12,7 @@
 const char options_help[] =
     "Usage: memrewrite [OPTIONS] FILE... [-- COMPILER_FLAGS]\n"
     "       memrewrite [OPTIONS] --cc COMPILER ARGS...\n"
+    "       MEMREWRITE_OPTIONS='OPTIONS' memdebug-COMPILER ARGS...\n"
     "\n"
     "Rewrites C so that every allocation call carries its file and line to the memdebug runtime.\n"
     "\n"
@@ -27,6 +29,8 @@ const char options_help[] =
     "\n"
     "Launching a compiler:\n"
     "  --cc COMPILER ...   rewrite, compile, and add the runtime when linking; comes last\n"
+    "  --level LEVEL       check calls; accesses (default): every read and write too;\n"
+    "                      or values: uses of uninitialised values too\n"
     "  --no-link-runtime   leave linking the runtime to the caller\n"
     "\n"
     "Both:\n"
@@ -60,12 +64,16 @@ static const struct {
     {"--cflags --libs", ACTION_FLAGS},
 };
 
+static const char *const level_names[] = {
+    [LEVEL_CALLS] = "calls", [LEVEL_ACCESSES] = "accesses", [LEVEL_VALUES] = "values"};
+
 struct parser {
     const strings *words;
     size_t next;
     struct options *options;
-    const char *action_flag; /* the flag that chose the action */
-    const char *source_flag; /* a flag that makes no sense with --cc */
+    const char *action_flag;   /* the flag that chose the action */
+    const char *source_flag;   /* a flag that makes no sense with --cc */
+    const char *launcher_flag; /* a flag that makes sense only with --cc */
 };
 
 static const char *choose_action(struct parser *parser, const char *flag, enum action action)
@@ -89,6 +97,17 @@ static const char *set_jobs(struct options *options, const char *value)
     return NULL;
 }
 
+static const char *set_level(struct options *options, const char *value)
+{
+    for (size_t i = 0; i < COUNT_OF(level_names); i++) {
+        if (text_equal(value, level_names[i])) {
+            options->level = (enum level)i;
+            return NULL;
+        }
+    }
+    return text_format("unknown level '%s'; the levels are calls, accesses and values", value);
+}
+
 static const char *set_value(struct parser *parser, const char *flag, const char *value)
 {
     struct options *options = parser->options;
@@ -96,6 +115,8 @@ static const char *set_value(struct parser *parser, const char *flag, const char
         parser->source_flag = flag;
     if (text_equal(flag, "-j"))
         return set_jobs(options, value);
+    if (text_equal(flag, "--level"))
+        return set_level(options, value);
     if (text_equal(flag, "-o")) {
         options->output_directory = value;
         return choose_action(parser, flag, ACTION_COPY);
@@ -124,13 +145,14 @@ static const char *parse_valued(struct parser *parser, const char *word)
 {
     size_t size = word[1] == '-' ? strcspn(word, "=") : 2;
     const char *flag = text_copy(word, size);
-    if (!text_among(flag, "-o -p -j --style --runtime-dir --exclude --options --wrapper"))
+    if (!text_among(flag, "-o -p -j --style --level --runtime-dir --exclude --options --wrapper"))
         return text_format("unknown option '%s'%s", word,
                            word[1] == '-' ? "" : " (compiler flags go after --)");
     const char *value = "";
     if (word[size])
         value = word + size + (word[1] == '-');
-    else if (parser->next < parser->words->count)
+    else if (parser->next < parser->words->count &&
+             !text_equal(parser->words->items[parser->next], "--cc"))
         value = parser->words->items[parser->next++];
     return *value ? set_value(parser, flag, value) : text_format("%s needs a value", flag);
 }
@@ -138,11 +160,15 @@ static const char *parse_valued(struct parser *parser, const char *word)
 static const char *parse_flag(struct parser *parser, const char *word)
 {
     struct options *options = parser->options;
+    if (text_among(word, "--no-link-runtime --level --level=*"))
+        parser->launcher_flag = text_copy(word, strcspn(word, "="));
     options->print_cflags |= text_equal(word, "--cflags");
     options->print_libs |= text_equal(word, "--libs");
-    if (text_among(word, "-- --cc"))
+    if (text_among(word, "-- --cc")) {
+        options->own_words = (strings){parser->words->items, parser->next - 1, 0};
         while (parser->next < parser->words->count)
             PUSH(&options->compiler_words, parser->words->items[parser->next++]);
+    }
     for (size_t i = 0; i < COUNT_OF(actions); i++)
         if (text_among(word, actions[i].flags))
             return choose_action(parser, word, actions[i].action);
@@ -174,8 +200,8 @@ static const char *check_combination(const struct parser *parser)
         return NULL;
     if (!options->files.count && !options->build_directory)
         return "no input files";
-    if (options->no_link_runtime)
-        return "--no-link-runtime needs --cc";
+    if (parser->launcher_flag)
+        return text_format("%s needs --cc", parser->launcher_flag);
     EACH (setting, &options->runtime_options)
         if (!text_equal(*setting, "validate=on"))
             return "--options needs --cc; rewritten source takes MEMDEBUG_OPTIONS when it runs";
@@ -186,7 +212,7 @@ static const char *check_combination(const struct parser *parser)
 
 const char *options_parse(const strings *words, struct options *options)
 {
-    *options = (struct options){.output_directory = "memdebug-src"};
+    *options = (struct options){.level = LEVEL_ACCESSES, .output_directory = "memdebug-src"};
     struct parser parser = {.words = words, .options = options};
     while (parser.next < words->count) {
         const char *word = words->items[parser.next++];
@@ -201,12 +227,27 @@ const char *options_parse(const strings *words, struct options *options)
     return check_combination(&parser);
 }
 
+const char *options_parse_compiler(const char *settings, const strings *command,
+                                   struct options *options)
+{
+    struct buffer text = {0};
+    buffer_puts(&text, settings);
+    strings words = response_split(&text);
+    EACH (word, &words)
+        if (text_among(*word, "-- --cc -h --help"))
+            return text_format("%s has no place here", *word);
+    STRINGS_ADD(&words, "--cc", command->items[0]);
+    const char *problem = options_parse(&words, options);
+    options->compiler_words = *command;
+    return problem;
+}
+
 strings options_compile_flags(const struct options *options)
 {
     strings flags = {0};
     if (options->pools)
-        PUSH(&flags, text_format("-I%s", layout_pools_directory()));
-    PUSH(&flags, text_format("-I%s", layout_include_directory()));
+        PUSH(&flags, text_format("-I%s", installed_pools_directory()));
+    PUSH(&flags, text_format("-I%s", installed_include_directory()));
     if (strings_contain(&options->runtime_options, "validate=on"))
         PUSH(&flags, "-DMEM_VALIDATE");
     return flags;

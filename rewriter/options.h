@@ -17,10 +17,18 @@ enum action {
     ACTION_FLAGS
 };
 
+/* How much the launcher checks. Each level includes those before it. */
+enum level {
+    LEVEL_CALLS,
+    LEVEL_ACCESSES,
+    LEVEL_VALUES
+};
+
 struct options {
     enum action action;
+    enum level level;
     strings files;
-    strings compiler_words; /* what follows -- or --cc */
+    strings own_words, compiler_words; /* what comes before and after -- or --cc */
     strings wrappers, excludes, runtime_options;
     const char *output_directory, *build_directory, *runtime_directory;
     unsigned jobs; /* 0: one for each processor */
@@ -31,6 +39,11 @@ extern const char options_help[];
 
 /* Takes the words after the program's name. Returns NULL or what is wrong. */
 const char *options_parse(const strings *words, struct options *options);
+
+/* The same for a one-word compiler such as memdebug-gcc, which has `settings` for options and gives
+ * all its arguments to the compiler. */
+const char *options_parse_compiler(const char *settings, const strings *command,
+                                   struct options *options);
 
 /* The flags that rewritten source is compiled with. */
 strings options_compile_flags(const struct options *options);

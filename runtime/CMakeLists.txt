@@ -1,88 +1,7 @@
 # One set of objects makes both libraries, and the archive serves glibc and musl alike.
-add_library(memdebug_objects OBJECT
-  api/access.c
-  api/allocate.c
-  api/call.c
-  api/calls.c
-  api/checked_io.c
-  api/checked_memory.c
-  api/checked_printing.c
-  api/checked_strings.c
-  api/checkpoints.c
-  api/crashes.c
-  api/errors.c
-  api/exit.c
-  api/faults.c
-  api/fork.c
-  api/formats.c
-  api/host.c
-  api/malloc.c
-  api/malloc_tuning.c
-  api/observers.c
-  api/pools.c
-  api/profile.c
-  api/release.c
-  api/resize.c
-  api/settings.c
-  api/start.c
-  api/string_calls.c
-  api/validation.c
-  api/watch.c
-  api/wrappers.c
-  base/intervals.c
-  base/options.c
-  base/sort.c
-  base/text.c
-  check/chunks.c
-  check/closed.c
-  check/grounds.c
-  check/guards.c
-  check/leaks.c
-  check/pointers.c
-  check/scan.c
-  check/slab_scan.c
-  check/validate.c
-  check/written_pages.c
-  heap/arena.c
-  heap/intern.c
-  heap/layout.c
-  heap/page_map.c
-  heap/pools.c
-  heap/quarantine.c
-  heap/records.c
-  heap/singles.c
-  heap/sites.c
-  heap/slabs.c
-  heap/spans.c
-  os/bytes.c
-  os/child.c
-  os/cpu.c
-  os/file.c
-  os/frame_info.c
-  os/imports.c
-  os/lock.c
-  os/mappings.c
-  os/memory.c
-  os/modules.c
-  os/process.c
-  os/roots.c
-  os/signals.c
-  os/standard_error.c
-  os/threads.c
-  os/unwind.c
-  os/watchpoint.c
-  os/write_tracking.c
-  report/as_json.c
-  report/as_text.c
-  report/listing.c
-  report/locations.c
-  report/output.c
-  report/report.c
-  report/story.c
-  report/suppressions.c
-  report/symbols.c
-  report/wording.c
-)
+file(GLOB sources CONFIGURE_DEPENDS *.c */*.c)
+list(FILTER sources EXCLUDE REGEX "/tcl/[^/]*$")
+add_library(memdebug_objects OBJECT ${sources})
 target_include_directories(memdebug_objects PUBLIC . include)
 target_compile_definitions(memdebug_objects PUBLIC _GNU_SOURCE)
 set_target_properties(memdebug_objects PROPERTIES
@@ -100,6 +19,10 @@ check_c_compiler_flag("-Werror -mno-outline-atomics" MEMDEBUG_HAS_INLINE_ATOMICS
 if(MEMDEBUG_HAS_INLINE_ATOMICS)
   target_compile_options(memdebug_objects PRIVATE -mno-outline-atomics)
 endif()
+
+# Rewritten code comes here with none of its registers saved.
+set_source_files_properties(access/quick_answer.c access/loans.c values/quick_doubt.c
+                            crossings/threads.c PROPERTIES COMPILE_OPTIONS -mgeneral-regs-only)
 
 # Processors of the Skylake family decode a jump slowly if it crosses a 32-byte boundary. Clang takes
 # the first form, and GCC the second.
@@ -133,5 +56,3 @@ target_link_options(memdebug_shared PRIVATE "LINKER:-z,nodelete" "LINKER:-z,now"
 
 # What an executable that holds the runtime must export to its libraries and plugins.
 configure_file(exports.list "${PROJECT_BINARY_DIR}/lib/memdebug/exports.list" COPYONLY)
-
-add_subdirectory(compat)

@@ -34,12 +34,17 @@ def show_demo(argv: list[str]) -> None:
     demo(BUILD)
 
 
-def test(argv: list[str]) -> None:
-    packages.install(packages.TO_TEST)
+def install_for_all_tests() -> None:
+    packages.install(packages.TO_TEST_ALL)
     packages.install_test_tools()
-    build_everything()
     packages.unpack_examples(BUILD / "packages")
-    run_tests(BUILD, argv)
+
+
+def test(argv: list[str]) -> None:
+    packages.install(packages.TO_BUILD)
+    build_everything()
+    for_ctest = [argument for argument in argv if argument != "--all"]
+    run_tests(BUILD, for_ctest, install_for_all_tests if "--all" in argv else None)
 
 
 def measure(module: str, argv: list[str]) -> int:
@@ -65,7 +70,7 @@ def update_options(argv: list[str]) -> None:
 
 COMMANDS: dict[str, tuple[Callable[[list[str]], int | None], str]] = {
     "demo": (show_demo, "build, then rewrite and run a sample that has a bug"),
-    "test": (test, "build and run all tests; further arguments go to ctest"),
+    "test": (test, "build and run the everyday tests, or all: test [--all] [CTEST ARGS]"),
     "lint": (check_style, "run clang-format, clang-tidy, ruff and mypy: lint [--fix] [PATH...]"),
     "options": (update_options, "rewrite the table of runtime options in the manual"),
     "bench": (partial(measure, "benchmark"), "measure time and memory beside other heap checkers"),

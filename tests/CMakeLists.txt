@@ -25,9 +25,9 @@ endforeach()
 function(memdebug_script_test name script)
   cmake_parse_arguments(arg "" "" "SELECT;ENVIRONMENT;CONFIGURATIONS" ${ARGN})
   # With -S, no installed Python package can help a test, or hide a directory of the same name.
-  add_test(NAME ${name} COMMAND Python3::Interpreter -B -S -m unittest -v ${arg_SELECT} ${script}
+  add_test(NAME ${name} COMMAND Python3::Interpreter -B -S tiers.py ${arg_SELECT} ${script}
            CONFIGURATIONS ${arg_CONFIGURATIONS} WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}")
-  set_property(TEST ${name} PROPERTY TIMEOUT 900)
+  set_tests_properties(${name} PROPERTIES TIMEOUT 900 LABELS script)
   set_property(TEST ${name} PROPERTY ENVIRONMENT "MEMDEBUG_BUILD=${PROJECT_BINARY_DIR}"
                "MEMDEBUG_CMAKE=${CMAKE_COMMAND}" ${arg_ENVIRONMENT})
 endfunction()
@@ -46,6 +46,7 @@ foreach(script IN LISTS scripts)
   file(STRINGS ${script} correct REGEX "^class Correct|def test_correct")
   if(correct)
     memdebug_script_test(validated/${name} ${script} SELECT -k .Correct -k .test_correct
-                         ENVIRONMENT MEMDEBUG_TEST_VALIDATE=1 CONFIGURATIONS validate)
+                         ENVIRONMENT MEMDEBUG_TEST_VALIDATE=1 MEMDEBUG_TEST_TIER=
+                         CONFIGURATIONS validate)
   endif()
 endforeach()

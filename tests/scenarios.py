@@ -15,7 +15,8 @@ class Scenarios(Case):
 
     SOURCE = None
     FLAGS = ("-g", "-O1")
-    REWRITER = ()
+    # Most scenarios do damage for the guards to find, which a check of the write would stop first.
+    REWRITER = ("--level", "calls")
 
     def program(self, *flags, **settings):
         flags = flags or self.FLAGS

@@ -19,7 +19,17 @@ INCLUDE = BUILD / "include"
 LIB = BUILD / "lib"
 
 # Settings of whoever runs the tests must not reach the programs under test.
-STEERING = ("MEMDEBUG_OPTIONS", "MEM_VALIDATE", "MALLOC_CHECK_", "MALLOC_PERTURB_", "NO_COLOR")
+STEERING = (
+    "MEMDEBUG_OPTIONS",
+    "MEMREWRITE_OPTIONS",
+    "MEM_VALIDATE",
+    "MALLOC_CHECK_",
+    "MALLOC_PERTURB_",
+    "NO_COLOR",
+)
+
+
+FELL_BACK = "the rewritten code does not compile"
 
 
 def require(*tools):
@@ -87,7 +97,8 @@ class Case(unittest.TestCase):
 
     def build(self, *arguments, cc="gcc", rewriter=(), output="program"):
         """Compiles and links through the launcher, and returns the output's path."""
-        self.succeed(MEMREWRITE, *rewriter, "--cc", cc, *arguments, "-o", output)
+        result = self.succeed(MEMREWRITE, *rewriter, "--cc", cc, *arguments, "-o", output)
+        self.assertNotIn(FELL_BACK, result.stderr)
         return self.dir / output
 
     def assert_clean(self, result):

@@ -1,14 +1,20 @@
 include("${CMAKE_CURRENT_LIST_DIR}/MemdebugLaunchers.cmake")
 
-# target_enable_memdebug(TARGET [VALIDATE] [POOLS] [WRAPPERS name...] [EXCLUDE glob...]
-#                        [OPTIONS key=value...])
+# target_enable_memdebug(TARGET [LEVEL calls|accesses|values] [VALIDATE] [POOLS] [WRAPPERS name...]
+#                        [EXCLUDE glob...] [OPTIONS key=value...] [CONFIGURATIONS name...])
 #
 # Compiles the target's C sources through memrewrite, and links the runtime to whatever ends up
 # holding its code. Calling it again for a target adds to the earlier settings.
 function(target_enable_memdebug target)
-  _memdebug_launcher_flags(flags ${ARGN})
-  # The variable may have been set for just the directory that found memdebug.
-  if(MEMDEBUG_ENABLE AND NOT TARGET memdebug::runtime)
+  cmake_parse_arguments(arg "VALIDATE;POOLS" "LEVEL" "WRAPPERS;EXCLUDE;OPTIONS;CONFIGURATIONS"
+                        ${ARGN})
+  _memdebug_check_variables()
+  _memdebug_check_keywords()
+  _memdebug_flags_for_keywords(flags)
+  if(MEMDEBUG_DISABLE)
+    return()
+  elseif(MEMDEBUG_ENABLE AND NOT TARGET memdebug::runtime)
+    # The variable may have been set for just the directory that found memdebug.
     _memdebug_fail("MEMDEBUG_ENABLE is on here, but was off when memdebug was found or added.")
   elseif(NOT TARGET memdebug::runtime OR (DEFINED MEMDEBUG_ENABLE AND NOT MEMDEBUG_ENABLE))
     return()
@@ -23,28 +29,52 @@ function(target_enable_memdebug target)
   endif()
   if(NOT target IN_LIST enabled)
     set_property(GLOBAL APPEND PROPERTY _MEMDEBUG_TARGETS ${target})
+    set_property(TARGET ${target} PROPERTY _MEMDEBUG_LEVEL ${MEMDEBUG_LEVEL})
   endif()
   set_property(TARGET ${target} APPEND PROPERTY _MEMDEBUG_FLAGS ${flags})
+  if(DEFINED arg_LEVEL)
+    set_property(TARGET ${target} PROPERTY _MEMDEBUG_LEVEL ${arg_LEVEL})
+  endif()
+  string(TOUPPER "${arg_CONFIGURATIONS}" configurations)
+  set_property(TARGET ${target} APPEND PROPERTY _MEMDEBUG_CONFIGURATIONS ${configurations})
 endfunction()
 
 function(_memdebug_fail)
   message(FATAL_ERROR "target_enable_memdebug: " ${ARGN})
 endfunction()
 
-function(_memdebug_launcher_flags result)
-  cmake_parse_arguments(arg "VALIDATE;POOLS" "" "WRAPPERS;EXCLUDE;OPTIONS" ${ARGN})
+# This and the next function read the arg_ variables of their caller.
+function(_memdebug_check_keywords)
   # A misspelt keyword after a list would otherwise pass for one of its values.
-  set(capitals ${arg_WRAPPERS} ${arg_EXCLUDE} ${arg_OPTIONS})
+  set(capitals ${arg_CONFIGURATIONS})
+  list(REMOVE_ITEM capitals DEBUG RELEASE RELWITHDEBINFO MINSIZEREL)
+  list(APPEND capitals ${arg_WRAPPERS} ${arg_EXCLUDE} ${arg_OPTIONS})
   list(FILTER capitals INCLUDE REGEX "^[A-Z_]+$")
   foreach(word IN LISTS arg_UNPARSED_ARGUMENTS capitals)
     set(hint "")
     if(word IN_LIST arg_WRAPPERS)
       set(hint " If this is a function, write it as \"${word}()\".")
+    elseif(word IN_LIST arg_CONFIGURATIONS)
+      set(hint " If this is a configuration, write it in small letters.")
     endif()
-    _memdebug_fail("unknown keyword ${word}. "
-                   "The keywords are VALIDATE, POOLS, WRAPPERS, EXCLUDE and OPTIONS.${hint}")
+    _memdebug_fail("unknown keyword ${word}. The keywords are LEVEL, VALIDATE, POOLS, WRAPPERS, "
+                   "EXCLUDE, OPTIONS and CONFIGURATIONS.${hint}")
   endforeach()
 
+  foreach(keyword LEVEL CONFIGURATIONS)
+    if(keyword IN_LIST arg_KEYWORDS_MISSING_VALUES)
+      _memdebug_fail("${keyword} needs a value.")
+    endif()
+  endforeach()
+  _memdebug_check_level("target_enable_memdebug: LEVEL" "${arg_LEVEL}")
+  foreach(name IN LISTS arg_CONFIGURATIONS)
+    if(NOT name MATCHES "^[A-Za-z0-9_]+$")
+      _memdebug_fail("CONFIGURATIONS takes names such as Debug, not \"${name}\".")
+    endif()
+  endforeach()
+endfunction()
+
+function(_memdebug_flags_for_keywords result)
   set(flags "")
   if(arg_VALIDATE OR MEM_VALIDATE)
     list(APPEND flags --validate)

@@ -3,7 +3,30 @@
 
 option(MEMDEBUG_ENABLE "Let target_enable_memdebug() instrument its targets" ON)
 option(MEM_VALIDATE "Check every block on every allocator call, in all enabled targets" OFF)
+set(MEMDEBUG_LEVEL "" CACHE STRING "What targets without a LEVEL check: calls, accesses or values")
 set(MEMDEBUG_REWRITER "" CACHE FILEPATH "A memrewrite to use instead of memdebug's own")
+
+function(_memdebug_check_level name level)
+  if(NOT level MATCHES "^(calls|accesses|values)?$")
+    message(FATAL_ERROR "${name} is \"${level}\". The levels are calls, accesses and values.")
+  endif()
+endfunction()
+
+function(_memdebug_check_variables)
+  _memdebug_check_level("memdebug: MEMDEBUG_LEVEL" "${MEMDEBUG_LEVEL}")
+  foreach(switch MEMDEBUG_ENABLE MEMDEBUG_DISABLE MEM_VALIDATE)
+    if("${${switch}}" MATCHES "\\$<")
+      message(FATAL_ERROR "memdebug: ${switch} must be ON or OFF; a generator expression would "
+                          "always count as ON. To check only some configurations, write "
+                          "target_enable_memdebug(TARGET CONFIGURATIONS Debug).")
+    endif()
+  endforeach()
+endfunction()
+
+_memdebug_check_variables()
+if(MEMDEBUG_DISABLE)
+  set(MEMDEBUG_ENABLE OFF)
+endif()
 if(MEMDEBUG_ENABLE AND MEMDEBUG_REWRITER AND NOT EXISTS "${MEMDEBUG_REWRITER}")
   message(FATAL_ERROR "memdebug: MEMDEBUG_REWRITER is ${MEMDEBUG_REWRITER}, which does not exist.")
 endif()

@@ -5,7 +5,7 @@
 
 void edit_insert(edits *list, size_t offset, const char *text)
 {
-    PUSH(list, {offset, 0, text, list->count});
+    PUSH(list, {offset, 0, text, EDIT_ALONE, 0, NULL, list->count});
 }
 
 void edit_before(edits *list, const struct token *token, const char *text)
@@ -20,7 +20,21 @@ void edit_after(edits *list, const struct token *token, const char *text)
 
 void edit_replace(edits *list, const struct token *token, const char *text)
 {
-    PUSH(list, {token->offset, token->size, text, list->count});
+    PUSH(list, {token->offset, token->size, text, EDIT_ALONE, 0, NULL, list->count});
+}
+
+void edit_wrap(edits *list, const struct token *first, const struct token *last, const char *before,
+               const char *after)
+{
+    edit_twice(list, first, last, before, NULL, after);
+}
+
+void edit_twice(edits *list, const struct token *first, const struct token *last,
+                const char *before, const char *between, const char *after)
+{
+    size_t end = last->offset + last->size;
+    PUSH(list, {first->offset, 0, before, EDIT_OPENS, end, between, list->count});
+    PUSH(list, {end, 0, after, EDIT_CLOSES, first->offset, between, list->count});
 }
 
 static int compare_edits(const void *left, const void *right)
@@ -31,7 +45,11 @@ static int compare_edits(const void *left, const void *right)
         return one->offset < other->offset ? -1 : 1;
     if (one->removed != other->removed)
         return one->removed < other->removed ? -1 : 1;
-    return one->order < other->order ? -1 : 1;
+    if (one->role != other->role)
+        return one->role < other->role ? -1 : 1;
+    if (one->other_end != other->other_end)
+        return one->other_end > other->other_end ? -1 : 1;
+    return (one->order < other->order) != (one->role == EDIT_OPENS) ? -1 : 1;
 }
 
 struct buffer edits_apply(edits *list, const struct tokens *tokens)
@@ -39,10 +57,20 @@ struct buffer edits_apply(edits *list, const struct tokens *tokens)
     if (list->count)
         qsort(list->items, list->count, sizeof(struct edit), compare_edits);
     struct buffer result = {0};
+    VECTOR(size_t) copy_starts = {0};
     size_t done = 0;
     EACH (edit, list) {
         buffer_add(&result, tokens->text + done, edit->offset - done);
+        if (edit->between && edit->role == EDIT_CLOSES && copy_starts.count) {
+            size_t start = copy_starts.items[--copy_starts.count];
+            size_t size = result.size - start;
+            const char *copy = text_copy(result.data + start, size);
+            buffer_puts(&result, edit->between);
+            buffer_add(&result, copy, size);
+        }
         buffer_puts(&result, edit->inserted);
+        if (edit->between && edit->role == EDIT_OPENS)
+            PUSH(&copy_starts, result.size);
         done = edit->offset + edit->removed;
     }
     buffer_add(&result, tokens->text + done, tokens->text_size - done);

@@ -8,7 +8,14 @@
 struct edit {
     size_t offset, removed;
     const char *inserted;
-    size_t order; /* edits at one offset keep the order in which they were made */
+    enum edit_role {
+        EDIT_CLOSES,
+        EDIT_ALONE,
+        EDIT_OPENS
+    } role;
+    size_t other_end;    /* of a wrap: the offset of its other half */
+    const char *between; /* if not NULL, the wrap holds its text twice, with this in between */
+    size_t order;        /* all else being equal, edits keep the order in which they were made */
 };
 
 typedef VECTOR(struct edit) edits;
@@ -17,6 +24,15 @@ void edit_insert(edits *list, size_t offset, const char *text);
 void edit_before(edits *list, const struct token *token, const char *text);
 void edit_after(edits *list, const struct token *token, const char *text);
 void edit_replace(edits *list, const struct token *token, const char *text);
+
+/* Puts text round the tokens from `first` to `last`. Wraps nest by what they enclose; of two round
+ * the same tokens, the later is the outer. */
+void edit_wrap(edits *list, const struct token *first, const struct token *last, const char *before,
+               const char *after);
+
+/* The same, but the tokens and the edits among them come twice. */
+void edit_twice(edits *list, const struct token *first, const struct token *last,
+                const char *before, const char *between, const char *after);
 
 /* The edits must not overlap. */
 struct buffer edits_apply(edits *list, const struct tokens *tokens);

@@ -6,55 +6,56 @@
 #include <string.h>
 
 const struct function functions[] = {
-    {"malloc", 'p', "z", ALLOCATES, "ckalloc"},
-    {"calloc", 'p', "zz", ALLOCATES, NULL},
-    {"realloc", 'p', "pz", ALLOCATES, "ckrealloc"},
-    {"reallocarray", 'p', "pzz", ALLOCATES, NULL},
-    {"free", 'v', "p", FREES, "ckfree"},
-    {"aligned_alloc", 'p', "zz", ALLOCATES, NULL},
-    {"posix_memalign", 'i', "pzz", ALLOCATES, NULL},
-    {"memalign", 'p', "zz", ALLOCATES, NULL},
-    {"valloc", 'p', "z", ALLOCATES, NULL},
-    {"strdup", 'p', "p", ALLOCATES, NULL},
-    {"strndup", 'p', "pz", ALLOCATES, NULL},
-    {"wcsdup", 'p', "p", ALLOCATES, NULL},
-    {"asprintf", 'i', "pp.", ALLOCATES, NULL},
-    {"vasprintf", 'i', "ppa", ALLOCATES, NULL},
-    {"getline", 'z', "ppf", ALLOCATES, NULL},
-    {"getdelim", 'z', "ppif", ALLOCATES, NULL},
-    {"realpath", 'p', "pp", ALLOCATES, NULL},
-    {"memcpy", 'p', "ppz", WRITES | INLINED | FORWARDS, NULL},
-    {"memmove", 'p', "ppz", WRITES | INLINED | FORWARDS, NULL},
-    {"memset", 'p', "piz", WRITES | INLINED | FORWARDS, NULL},
-    {"strcpy", 'p', "pp", WRITES | STRING | FORWARDS, NULL},
-    {"stpcpy", 'p', "pp", WRITES | STRING, NULL},
-    {"strncpy", 'p', "ppz", WRITES | STRING | FORWARDS, NULL},
-    {"stpncpy", 'p', "ppz", WRITES | STRING, NULL},
-    {"strcat", 'p', "pp", WRITES | STRING, NULL},
-    {"strncat", 'p', "ppz", WRITES | STRING, NULL},
-    {"wcscpy", 'p', "pp", WRITES | STRING | FORWARDS, NULL},
-    {"wcsncpy", 'p', "ppz", WRITES | STRING | FORWARDS, NULL},
-    {"wcscat", 'p', "pp", WRITES | STRING, NULL},
-    {"wcsncat", 'p', "ppz", WRITES | STRING, NULL},
-    {"wmemcpy", 'p', "ppz", WRITES | FORWARDS, NULL},
-    {"wmemmove", 'p', "ppz", WRITES | FORWARDS, NULL},
-    {"wmemset", 'p', "piz", WRITES | FORWARDS, NULL},
-    {"sprintf", 'i', "pp.", WRITES | STRING, NULL},
-    {"snprintf", 'i', "pzp.", WRITES | STRING, NULL},
-    {"vsprintf", 'i', "ppa", WRITES | STRING | FORWARDS, NULL},
-    {"vsnprintf", 'i', "pzpa", WRITES | STRING | FORWARDS, NULL},
-    {"read", 'z', "ipz", WRITES, NULL},
-    {"pread", 'z', "ipzo", WRITES, NULL},
-    {"recv", 'z', "ipzi", WRITES, NULL},
-    {"fread", 'z', "pzzf", WRITES, NULL},
-    {"fgets", 'p', "pif", WRITES, NULL},
-    {"memcmp", 'i', "ppz", READS | INLINED, NULL},
-    {"strlen", 'z', "p", READS | FORWARDS, NULL},
-    {"strnlen", 'z', "pz", READS | FORWARDS, NULL},
-    {"wcslen", 'z', "p", READS | FORWARDS, NULL},
-    {"wcsnlen", 'z', "pz", READS | FORWARDS, NULL},
-    {"write", 'z', "ipz", READS, NULL},
-    {"fwrite", 'z', "pzzf", READS, NULL},
+    {"malloc", 'p', "z", ALLOCATES, "ckalloc", NULL},
+    {"calloc", 'p', "zz", ALLOCATES, NULL, NULL},
+    {"realloc", 'p', "pz", ALLOCATES, "ckrealloc", NULL},
+    {"reallocarray", 'p', "pzz", ALLOCATES, NULL, NULL},
+    {"free", 'v', "p", FREES, "ckfree", NULL},
+    {"aligned_alloc", 'p', "zz", ALLOCATES, NULL, NULL},
+    {"posix_memalign", 'i', "pzz", ALLOCATES, NULL, NULL},
+    {"memalign", 'p', "zz", ALLOCATES, NULL, NULL},
+    {"valloc", 'p', "z", ALLOCATES, NULL, NULL},
+    {"pvalloc", 'p', "z", ALLOCATES | LAUNCHED, NULL, NULL},
+    {"strdup", 'p', "p", ALLOCATES, NULL, NULL},
+    {"strndup", 'p', "pz", ALLOCATES, NULL, NULL},
+    {"wcsdup", 'p', "p", ALLOCATES, NULL, NULL},
+    {"asprintf", 'i', "pp.", ALLOCATES, NULL, "risky_format($2)"},
+    {"vasprintf", 'i', "ppa", ALLOCATES, NULL, "risky_format($2)"},
+    {"getline", 'z', "ppf", ALLOCATES, NULL, NULL},
+    {"getdelim", 'z', "ppif", ALLOCATES, NULL, NULL},
+    {"realpath", 'p', "pp", ALLOCATES, NULL, "$2"},
+    {"memcpy", 'p', "ppz", WRITES | INLINED | FORWARDS | PAYS, NULL, NULL},
+    {"memmove", 'p', "ppz", WRITES | INLINED | FORWARDS | PAYS, NULL, NULL},
+    {"memset", 'p', "piz", WRITES | INLINED | FORWARDS | PAYS, NULL, NULL},
+    {"strcpy", 'p', "pp", WRITES | STRING | FORWARDS, NULL, NULL},
+    {"stpcpy", 'p', "pp", WRITES | STRING, NULL, NULL},
+    {"strncpy", 'p', "ppz", WRITES | STRING | FORWARDS, NULL, NULL},
+    {"stpncpy", 'p', "ppz", WRITES | STRING, NULL, NULL},
+    {"strcat", 'p', "pp", WRITES | STRING, NULL, NULL},
+    {"strncat", 'p', "ppz", WRITES | STRING, NULL, NULL},
+    {"wcscpy", 'p', "pp", WRITES | STRING | FORWARDS, NULL, NULL},
+    {"wcsncpy", 'p', "ppz", WRITES | STRING | FORWARDS, NULL, NULL},
+    {"wcscat", 'p', "pp", WRITES | STRING, NULL, NULL},
+    {"wcsncat", 'p', "ppz", WRITES | STRING, NULL, NULL},
+    {"wmemcpy", 'p', "ppz", WRITES | FORWARDS, NULL, NULL},
+    {"wmemmove", 'p', "ppz", WRITES | FORWARDS, NULL, NULL},
+    {"wmemset", 'p', "piz", WRITES | FORWARDS, NULL, NULL},
+    {"sprintf", 'i', "pp.", WRITES | STRING | PAYS, NULL, "risky_format($2)"},
+    {"snprintf", 'i', "pzp.", WRITES | STRING, NULL, NULL},
+    {"vsprintf", 'i', "ppa", WRITES | STRING | FORWARDS | PAYS, NULL, "risky_format($2)"},
+    {"vsnprintf", 'i', "pzpa", WRITES | STRING | FORWARDS, NULL, NULL},
+    {"read", 'z', "ipz", WRITES | PAYS, NULL, "$3 > $b2"},
+    {"pread", 'z', "ipzo", WRITES | PAYS, NULL, "$3 > $b2"},
+    {"recv", 'z', "ipzi", WRITES | PAYS, NULL, "$3 > $b2"},
+    {"fread", 'z', "pzzf", WRITES | PAYS, NULL, "$2 * $3 > $b1"},
+    {"fgets", 'p', "pif", WRITES | LINE | PAYS, NULL, NULL},
+    {"memcmp", 'i', "ppz", READS | INLINED | PAYS, NULL, NULL},
+    {"strlen", 'z', "p", READS | FORWARDS | PAYS, NULL, NULL},
+    {"strnlen", 'z', "pz", READS | FORWARDS, NULL, NULL},
+    {"wcslen", 'z', "p", READS | FORWARDS, NULL, NULL},
+    {"wcsnlen", 'z', "pz", READS | FORWARDS, NULL, NULL},
+    {"write", 'z', "ipz", READS, NULL, NULL},
+    {"fwrite", 'z', "pzzf", READS, NULL, NULL},
 };
 const size_t function_count = COUNT_OF(functions);
 
@@ -63,15 +64,28 @@ const struct fortified fortified_forms[] = {
     {"__builtin___sprintf_chk", "sprintf", 1, 2},
     {"__builtin___snprintf_chk", "snprintf", 2, 2},
     {"__asprintf_chk", "asprintf", 1, 1},
+    {"__printf_chk", "printf", 0, 1},
+    {"__fprintf_chk", "fprintf", 1, 1},
+    {"__dprintf_chk", "dprintf", 1, 1},
+    {"__syslog_chk", "syslog", 1, 1},
+    {"__wprintf_chk", "wprintf", 0, 1},
+    {"__fwprintf_chk", "fwprintf", 1, 1},
+    {"__swprintf_chk", "swprintf", 2, 2},
 };
 const size_t fortified_form_count = COUNT_OF(fortified_forms);
 
-const struct function *function_named(const char *name)
+const struct function *launched_function_named(const char *name)
 {
     for (size_t i = 0; i < function_count; i++)
         if (text_equal(functions[i].name, name))
             return &functions[i];
     return NULL;
+}
+
+const struct function *function_named(const char *name)
+{
+    const struct function *function = launched_function_named(name);
+    return function && function->traits & LAUNCHED ? NULL : function;
 }
 
 const struct fortified *fortified_named(const char *name)
@@ -93,11 +107,21 @@ const char *type_for_letter(char letter)
 /* Those that declare or use a rewritten function, or declare one that resembles a wrapper. */
 bool header_is_libc(const char *path)
 {
-    return text_among(path_base(path_parent(path)), "bits sys net arpa") ||
-           text_among(path_base(path),
+    return text_among(base_name(path_parent(path)), "bits sys net arpa") ||
+           text_among(base_name(path),
                       "alloca.h argz.h dirent.h execinfo.h fcntl.h glob.h iconv.h ifaddrs.h "
                       "locale.h malloc.h mm_malloc.h mntent.h netdb.h obstack.h regex.h sched.h "
                       "stdio.h stdlib.h string.h strings.h unistd.h wchar.h wordexp.h");
+}
+
+bool header_has_rows(const char *path)
+{
+    return header_is_libc(path) ||
+           text_among(
+               base_name(path),
+               "ctype.h dlfcn.h err.h errno.h error.h fenv.h fnmatch.h grp.h in.h inttypes.h "
+               "langinfo.h libgen.h math.h poll.h pthread.h pwd.h semaphore.h setjmp.h "
+               "signal.h spawn.h syslog.h termios.h threads.h time.h utime.h wctype.h");
 }
 
 static bool name_among(const char *name, const char *words)

@@ -10,6 +10,7 @@
 
 enum {
     OLDEST_VERSION = 14,
+    FIRST_VERSION_WITH_ATTRIBUTES = 17,
     FIRST_VERSION_WITH_C23 = 19,
     NEWEST_VERSION_TRIED = 40
 };
@@ -107,6 +108,9 @@ CXTranslationUnit libclang_parse(const char *path, const struct buffer *content,
     if (major_version() < FIRST_VERSION_WITH_C23 &&
         (strings_contain(flags, "-std=c2x") || strings_contain(flags, "-std=gnu2x")))
         imitate_c23_keywords(&words);
+    /* GCC takes [[attributes]] in every mode, and gnulib uses them wherever it can. */
+    if (major_version() < FIRST_VERSION_WITH_ATTRIBUTES)
+        PUSH(&words, "-fdouble-square-bracket-attributes");
     strings_extend(&words, flags);
     /* Unlike -w, this also silences the warnings that newer versions treat as errors. */
     PUSH(&words, "-Wno-everything");

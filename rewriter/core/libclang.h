@@ -18,6 +18,11 @@
     X(Cursor_getStorageClass) X(Cursor_getNumArguments) X(Cursor_getArgument) X(Cursor_Evaluate) \
     X(EvalResult_getKind) X(EvalResult_getAsLongLong) X(EvalResult_dispose) X(getCanonicalType) \
     X(getPointeeType) X(getTypeSpelling) X(getArraySize) X(Type_getSizeOf) \
+    X(getArrayElementType) X(getTypeDeclaration) X(isVolatileQualifiedType) X(getAddressSpace) \
+    X(Cursor_isBitField) X(getFieldDeclBitWidth) X(Type_getOffsetOf) \
+    X(Cursor_hasVarDeclGlobalStorage) X(Cursor_getOffsetOfField) X(isConstQualifiedType) \
+    X(getArgType) X(Type_getAlignOf) X(Cursor_getMangling) X(Cursor_isFunctionInlined) \
+    X(equalTypes) \
     X(Type_visitFields) X(getPresumedLocation) X(getFileLocation) X(getExpansionLocation) \
     X(Location_isInSystemHeader) X(getLocationForOffset) X(getFile) X(getFileName) X(tokenize) \
     X(disposeTokens) X(getTokenLocation) X(getTokenSpelling) X(getInclusions) \

@@ -9,10 +9,45 @@ static enum CXChildVisitResult find_label(CXCursor cursor, CXCursor parent, CXCl
     return cursor.kind == CXCursor_AsmLabelAttr ? CXChildVisit_Break : CXChildVisit_Continue;
 }
 
+enum {
+    IN_LIBC = 1 << 0,
+    IS_THE_FILES = 1 << 1
+};
+
+static void note_behaviour(struct library *library, CXCursor declaration, const char *name)
+{
+    CXSourceLocation location = clang.getCursorLocation(declaration);
+    size_t *facts = &names_enter_text(&library->with_rows, name)->value;
+    if (clang.Location_isInSystemHeader(location) &&
+        header_has_rows(libclang_place(location, NULL)))
+        *facts |= IN_LIBC;
+    /* A later declaration inherits the label that libc's header gives, so only the first counts. */
+    else if (clang.isCursorDefinition(declaration) ||
+             (!*facts && clang.visitChildren(declaration, find_label, NULL)))
+        *facts |= IS_THE_FILES;
+}
+
+const struct behaviour *library_behaviour(struct library *library, CXCursor declaration)
+{
+    if (declaration.kind != CXCursor_FunctionDecl)
+        return NULL;
+    const char *name = libclang_text(clang.getCursorSpelling(declaration));
+    size_t facts = names_enter_text(&library->with_rows, behaviour_plain_name(name))->value;
+    bool is_libcs = facts == IN_LIBC || (facts == 0 && text_starts(name, "__builtin_"));
+    return is_libcs ? behaviour_named(name) : NULL;
+}
+
+static const struct function *replaceable(const struct library *library, const char *name)
+{
+    return library->is_launched ? launched_function_named(name) : function_named(name);
+}
+
 void library_note(struct library *library, CXCursor declaration)
 {
     const char *name = libclang_text(clang.getCursorSpelling(declaration));
-    if (!function_named(name))
+    if (library->is_launched && behaviour_named(name))
+        note_behaviour(library, declaration, name);
+    if (!replaceable(library, name))
         return;
     if (declared_by_libc(declaration))
         PUSH(&library->declared, name);
@@ -29,7 +64,7 @@ const struct function *library_function(const struct library *library, CXCursor 
         return NULL;
     const char *name = libclang_text(clang.getCursorSpelling(declaration));
     const struct fortified *fortified = fortified_named(name);
-    const struct function *function = function_named(fortified ? fortified->function : name);
+    const struct function *function = replaceable(library, fortified ? fortified->function : name);
     if (!function || strings_contain(&library->defined, name) ||
         strings_contain(&library->renamed, name))
         return NULL;

@@ -4,11 +4,14 @@
 
 #include "core/functions.h"
 #include "core/tree.h"
+#include "util/names.h"
 
 struct library {
-    strings declared; /* functions of the table that a libc header declares */
-    strings defined;  /* those that the file itself defines for the whole program */
-    strings renamed;  /* those that it gives another assembler name */
+    bool is_launched;
+    strings declared;       /* functions of the table that a libc header declares */
+    strings defined;        /* those that the file itself defines for the whole program */
+    strings renamed;        /* those that it gives another assembler name */
+    struct names with_rows; /* what the file says of the functions that have a behaviour */
 };
 
 /* Takes each function declaration at file scope. */
@@ -16,6 +19,10 @@ void library_note(struct library *library, CXCursor declaration);
 
 /* The table's entry if the declaration is of the C library's function, else NULL. */
 const struct function *library_function(const struct library *library, CXCursor declaration);
+
+/* The row, if the declaration is of a function that libc's header declares and the file neither
+ * defines nor renames; else NULL. */
+const struct behaviour *library_behaviour(struct library *library, CXCursor declaration);
 
 /* For a call through a pointer, such as hooks.allocate(n): the pointer's name, else NULL. */
 const struct node *library_hook_name(const struct node *call);

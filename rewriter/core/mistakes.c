@@ -1,11 +1,14 @@
 #include "core/mistakes.h"
 
+#include "core/functions.h"
+
 #include <string.h>
 
 /* How far the copy is looked for: in statements after the allocation, and within each. */
 enum {
     MAX_COPY_DISTANCE = 32,
-    MAX_COPY_DEPTH = 16
+    MAX_COPY_DEPTH = 16,
+    MAX_WRAPPER_DEPTH = 3
 };
 
 /* getPointeeType does not see through a typedef of the pointer. */
@@ -123,7 +126,7 @@ static const struct node *recent_value(const struct node *variable)
     bool sets = node_is_assignment(before)
                     ? same_place(before->children, variable)
                     : node_is(before, CXCursor_VarDecl) && same_place(before, variable);
-    return sets && before->child_count ? &before->children[before->child_count - 1] : variable;
+    return sets && before->child_count ? node_last_child(before) : variable;
 }
 
 /* The s of a size that is strlen(s) or strlen(s + 1), however it is dressed up; else NULL. */
@@ -183,14 +186,46 @@ static void look_for_copy(struct copy_search *search, const struct node *node, u
         look_for_copy(search, &node->children[i], depth + 1);
 }
 
+/* The operand that seems to be the size of the block, going by the function's name; else NULL. */
+static const struct node *size_operand(const struct node *call)
+{
+    if (call->child_count < 2 || !is_call_of(call, "*alloc", call->child_count - 1))
+        return NULL;
+    return is_call_of(call, "*calloc", 2) ? sole_factor(node_argument(call, 0))
+                                          : node_last_child(call);
+}
+
+/* A wrapper may add room for the terminator itself, and only its body can show that it does not. */
+static bool passes_size_on(const struct node *call, const struct node *size, unsigned depth)
+{
+    CXCursor callee = node_callee(call);
+    if (function_named(libclang_text(clang.getCursorSpelling(callee))))
+        return true;
+    CXCursor definition = clang.getCursorDefinition(callee);
+    if (clang.Cursor_isNull(definition) || depth == MAX_WRAPPER_DEPTH)
+        return false;
+    CXCursor parameter =
+        clang.Cursor_getArgument(definition, (unsigned)(size - node_argument(call, 0)));
+    bool allocates = false;
+    tree body = {0};
+    tree_build(&body, definition);
+    EACH (node, &body) {
+        if (node_is(node, CXCursor_DeclRefExpr) && node_names_variable(node, parameter) &&
+            !node_is_conversion(node->parent))
+            return false;
+        if (!is_call_of(node, "*alloc*", node->child_count - 1))
+            continue;
+        const struct node *inner = size_operand(node);
+        if (!node_names_variable(inner, parameter) || !passes_size_on(node, inner, depth + 1))
+            return false;
+        allocates = true;
+    }
+    return allocates;
+}
+
 static bool leaves_no_terminator(const struct node *call, const struct node *place)
 {
-    /* Others, such as strndup and xmallocz, add the terminator themselves. */
-    if (!is_call_of(call, "*alloc", call->child_count - 1))
-        return false;
-    const struct node *size = is_call_of(call, "*calloc", 2)
-                                  ? sole_factor(node_argument(call, 0))
-                                  : &call->children[call->child_count - 1];
+    const struct node *size = size_operand(call);
     struct copy_search search = {call, place, measured_string(size), false, false};
     if (!search.string)
         return false;
@@ -198,12 +233,12 @@ static bool leaves_no_terminator(const struct node *call, const struct node *pla
     look_for_copy(&search, statement, 0);
     for (unsigned i = 0; i < MAX_COPY_DISTANCE && statement->parent; i++) {
         const struct node *block = statement->parent;
-        if (statement == &block->children[block->child_count - 1])
+        if (statement == node_last_child(block))
             statement = statement_of(block);
         else
             look_for_copy(&search, ++statement, 0);
     }
-    return search.found;
+    return search.found && passes_size_on(call, size, 0);
 }
 
 const char *size_mistake(const struct node *call)

@@ -20,10 +20,8 @@ static bool is_bounded_array(CXCursor field)
            clang.getArraySize(clang.getCanonicalType(clang.getCursorType(field))) > 1;
 }
 
-const char *operands_member(const struct function *function, const struct node *call)
+const char *operands_member(const struct node *call)
 {
-    if (!(function->traits & STRING))
-        return NULL;
     const struct node *target = node_argument(call, 0);
     /* The size is taken from the argument's text, so a cast must not come between. */
     while (node_is_conversion(target) && !node_is(target, CXCursor_CStyleCastExpr))
@@ -74,11 +72,51 @@ static const struct node *named_object(const struct node *pointer)
     return NULL;
 }
 
-static bool has_small_constant_size(const struct node *call)
+static bool has_array_between(const struct node *object, const struct node *pointer)
+{
+    for (const struct node *node = object; node != pointer->parent; node = node->parent)
+        if (type_is_array(node_type(node)))
+            return true;
+    return false;
+}
+
+static bool is_literal(const struct node *pointer)
+{
+    return node_is(node_unwrapped(pointer), CXCursor_StringLiteral);
+}
+
+bool operands_may_be_checked(const struct node *pointer, bool heap_only)
+{
+    const struct node *bare = node_unwrapped(pointer);
+    if (node_is(bare, CXCursor_ConditionalOperator) && bare->child_count == 3)
+        return !is_literal(&bare->children[1]) || !is_literal(&bare->children[2]);
+    if (node_is(bare, CXCursor_DeclRefExpr) && text_among(node_name(bare), "stdin stdout stderr"))
+        return false;
+    const struct node *object = named_object(pointer);
+    return !object || (!heap_only && !is_literal(object) && has_array_between(object, pointer));
+}
+
+long long operands_named_room(const struct node *pointer)
+{
+    const struct node *array = node_unwrapped(pointer);
+    if (node_is(array, CXCursor_UnaryOperator) && array->child_count &&
+        text_equal(libclang_spelling(array->cursor).text, "&"))
+        array = node_unwrapped(array->children);
+    const struct node *object = named_object(pointer);
+    const struct node *whole = array;
+    while (node_is(whole, CXCursor_MemberRefExpr) && whole->child_count)
+        whole = node_unwrapped(whole->children);
+    return whole == object && node_type(array).kind == CXType_ConstantArray
+               ? clang.Type_getSizeOf(node_type(array))
+               : 0;
+}
+
+size_t operands_inlined_size(const struct function *function, const struct node *call)
 {
     long long size = 0;
-    return node_constant(&call->children[call->child_count - 1], &size) && size > 0 && size <= 16 &&
-           (size & (size - 1)) == 0;
+    if (!(function->traits & INLINED) || !node_constant(node_last_child(call), &size))
+        return 0;
+    return size > 0 && size <= 16 && (size & (size - 1)) == 0 ? (size_t)size : 0;
 }
 
 bool operands_need_check(const struct function *function, const struct node *call)
@@ -86,9 +124,9 @@ bool operands_need_check(const struct function *function, const struct node *cal
     long long folded = 0;
     if (function->traits & READS && node_constant(call, &folded))
         return false;
-    if (function->traits & INLINED && has_small_constant_size(call))
+    if (operands_inlined_size(function, call))
         return false;
-    if (strchr(function->parameters, 'a') || operands_member(function, call))
+    if (strchr(function->parameters, 'a') || (function->traits & STRING && operands_member(call)))
         return true;
     size_t fixed = strcspn(function->parameters, ".");
     const struct node *first = NULL;

@@ -36,26 +36,21 @@ static const struct node *call_of(const struct node *name, unsigned *parentheses
     return is_call && node == node->parent->children ? node->parent : NULL;
 }
 
-static const char *callee_name(const struct node *call)
-{
-    CXCursor callee = node_callee(call);
-    return clang.Cursor_isNull(callee) ? "" : libclang_text(clang.getCursorSpelling(callee));
-}
-
 static bool is_evaluated(const struct node *call)
 {
     const struct node *node = call;
     for (; node->parent->parent; node = node->parent) {
         const struct node *parent = node->parent;
-        bool is_last = node == &parent->children[parent->child_count - 1];
+        bool is_last = node == node_last_child(parent);
         if (node_is(parent, CXCursor_UnaryExpr) || node_is(parent, CXCursor_StaticAssert) ||
             node_is(parent, CXCursor_EnumConstantDecl) || node_is(parent, CXCursor_FieldDecl) ||
             (node_is(parent, CXCursor_CaseStmt) && !is_last) ||
             (node_is(parent, CXCursor_CStyleCastExpr) && !is_last) ||
             (node_is(parent, CXCursor_VarDecl) &&
              clang.Cursor_getStorageClass(parent->cursor) == CX_SC_Static) ||
-            text_among(callee_name(parent), "__builtin_constant_p "
-                                            "__builtin_object_size __builtin_dynamic_object_size"))
+            text_among(node_callee_name(parent),
+                       "__builtin_constant_p "
+                       "__builtin_object_size __builtin_dynamic_object_size"))
             return false;
     }
     return node_is(node, CXCursor_CompoundStmt);
@@ -72,7 +67,7 @@ static unsigned expansion_offset(CXCursor cursor)
 static bool quotes_call(const struct node *node, const char *name)
 {
     return node_is(node, CXCursor_StringLiteral) &&
-           !text_starts(callee_name(node_outermost_conversion(node)->parent), "__assert") &&
+           !text_starts(node_callee_name(node_outermost_conversion(node)->parent), "__assert") &&
            (strstr(node_name(node), text_format("%s(", name)) ||
             strstr(node_name(node), text_format("%s (", name)));
 }
@@ -107,16 +102,24 @@ static bool is_quoted_by_macro(struct search *search, const struct site *site)
     return false;
 }
 
+static bool copies_string(const struct site *site)
+{
+    if (site->function)
+        return site->function->traits & STRING;
+    unsigned traits = site->checked->checks.items[0].verb->traits;
+    return traits & VERB_ROOM && !(traits & VERB_FORTIFIED);
+}
+
 static void describe_call(struct search *search, struct site *site, const struct node *call)
 {
     site->caller = node_name(search->nodes.items);
     site->quoted_by_macro = is_quoted_by_macro(search, site);
     site->relabelled =
-        text_equal(callee_name(node_outermost_conversion(call)->parent), "memdebug_at");
+        text_equal(node_callee_name(node_outermost_conversion(call)->parent), "memdebug_at");
     site->in_wrapper =
         search->rules.wrapper_calls && wrapper_kind(&search->wrappers, site->outer) != WRAPPER_NONE;
-    if (site->function && site->function->traits & CHECKED) {
-        site->member = operands_member(site->function, call);
+    if (site->function ? site->function->traits & CHECKED : site->behaviour != NULL) {
+        site->member = copies_string(site) ? operands_member(call) : NULL;
     } else if (type_is_pointer(node_type(call))) {
         site->type = allocated_type(call);
         site->mistake = size_mistake(call);
@@ -141,22 +144,74 @@ static enum site_kind judge_library_use(const struct search *search, const struc
     return checkable && operands_need_check(function, call) ? SITE_LIBRARY_CALL : SITE_NEEDLESS;
 }
 
+/* The checks call such functions, and would call the program's own again. */
+static bool is_in_string_function(const struct search *search)
+{
+    const char *name = node_name(search->nodes.items);
+    return function_named(name) ||
+           (text_among(name, "mem* str* wcs* wmem*") && behaviour_named(name));
+}
+
+/* `site` has the kind that it would have if only replacements could check it. */
+static enum site_kind judge_by_row(const struct search *search, struct site *site,
+                                   const struct node *call)
+{
+    const struct function *function = site->function;
+    long long folded = 0;
+    site->call = call->cursor;
+    if (function && site->kind == SITE_MISFIT)
+        return SITE_MISFIT;
+    if (!is_evaluated(call))
+        return SITE_NEEDLESS;
+    if (*site->behaviour->checks)
+        site->checked =
+            checked_call_read(site->behaviour, site->name, call,
+                              search->rules.heap_only && site->kind != SITE_LIBRARY_CALL);
+    if (function && !(function->traits & CHECKED))
+        return site->kind;
+    const struct function *plain = function_named(behaviour_plain_name(site->name));
+    site->inlined_size = plain ? operands_inlined_size(plain, call) : 0;
+    if (!site->checked || site->inlined_size || node_constant(call, &folded))
+        return SITE_NEEDLESS;
+    if (is_in_string_function(search))
+        return SITE_MISFIT;
+    /* A replacement also looks for overlap within one variable. */
+    if (!site->checked->checks.count)
+        return function && function->traits & PAYS ? site->kind : SITE_NEEDLESS;
+    /* A replacement would tie a file that touches no heap block to the runtime. */
+    if (site->kind == SITE_NEEDLESS)
+        site->function = NULL;
+    return site->function || site->checked->keeping != KEEP_NOWHERE ? SITE_LIBRARY_CALL
+                                                                    : SITE_MISFIT;
+}
+
+enum reach site_reach(const struct site *site)
+{
+    bool is_covered = site->kind == SITE_LIBRARY_CALL || site->kind == SITE_NEEDLESS;
+    return site->behaviour && is_covered ? site->behaviour->reach : REACH_ANYWHERE;
+}
+
 /* Returns whether the reference is worth recording. */
 static bool judge_reference(struct search *search, const struct node *node, struct site *site)
 {
     CXCursor target = clang.getCursorReferenced(node->cursor);
     const struct node *call = call_of(node, &site->parentheses);
     site->function = library_function(&search->library, target);
-    if (site->function) {
+    if (call && search->rules.table_checks)
+        site->behaviour = library_behaviour(&search->library, target);
+    if (site->function)
         site->kind = judge_library_use(search, site, call);
-    } else if (call && target.kind == CXCursor_FunctionDecl && search->rules.wrapper_calls) {
+    if (site->behaviour) {
+        site->kind = judge_by_row(search, site, call);
+    } else if (!site->function && call && target.kind == CXCursor_FunctionDecl &&
+               search->rules.wrapper_calls) {
         site->wrapper = wrapper_kind(&search->wrappers, target);
         site->result = clang.getCursorResultType(target);
         if (site->wrapper && is_evaluated(call))
             site->kind = SITE_WRAPPER_CALL;
     }
     if (site->kind != SITE_LIBRARY_CALL && site->kind != SITE_WRAPPER_CALL)
-        return site->function || function_named(site->name);
+        return site->function || site->behaviour || function_named(site->name);
     describe_call(search, site, call);
     return true;
 }
@@ -225,7 +280,7 @@ static enum CXChildVisitResult collect(CXCursor cursor, CXCursor parent, CXClien
 
 struct sites sites_find(CXTranslationUnit unit, struct site_rules rules)
 {
-    struct search search = {.rules = rules};
+    struct search search = {.rules = rules, .library.is_launched = rules.table_checks};
     search.wrappers = (struct wrappers){.library = &search.library, .named = rules.named_wrappers};
     clang.visitChildren(clang.getTranslationUnitCursor(unit), collect, &search);
     EACH (declaration, &search.declarations)

@@ -50,6 +50,16 @@ static bool is_implicit_conversion(const struct node *node)
                clang.getCursorLocation(node->children->cursor).int_data;
 }
 
+const struct node *node_last_child(const struct node *node)
+{
+    return &node->children[node->child_count - 1];
+}
+
+bool node_is_last(const struct node *node)
+{
+    return node == node_last_child(node->parent);
+}
+
 bool node_is_conversion(const struct node *node)
 {
     return node && node->child_count &&
@@ -60,7 +70,7 @@ bool node_is_conversion(const struct node *node)
 const struct node *node_unwrapped(const struct node *node)
 {
     while (node_is_conversion(node))
-        node = &node->children[node->child_count - 1];
+        node = node_last_child(node);
     return node;
 }
 
@@ -90,6 +100,12 @@ CXCursor node_callee(const struct node *call)
         return null_cursor();
     CXCursor callee = clang.getCursorReferenced(name->cursor);
     return callee.kind == CXCursor_FunctionDecl ? callee : null_cursor();
+}
+
+const char *node_callee_name(const struct node *call)
+{
+    CXCursor callee = node_callee(call);
+    return clang.Cursor_isNull(callee) ? "" : libclang_text(clang.getCursorSpelling(callee));
 }
 
 CXCursor node_variable(const struct node *node)
@@ -168,6 +184,30 @@ bool type_is_array(CXType type)
 bool type_is_pointer(CXType type)
 {
     return clang.getCanonicalType(type).kind == CXType_Pointer;
+}
+
+bool type_is_address(CXType type)
+{
+    return type_is_pointer(type) || type_is_array(type);
+}
+
+CXType type_pointee(CXType address)
+{
+    CXType type = clang.getCanonicalType(address);
+    return clang.getCanonicalType(type_is_array(type) ? clang.getArrayElementType(type)
+                                                      : clang.getPointeeType(type));
+}
+
+bool type_is_volatile(CXType type)
+{
+    return type.kind == CXType_Atomic || clang.isVolatileQualifiedType(type);
+}
+
+bool type_is_variably_modified(CXType type)
+{
+    while (type_is_address(type) && type.kind != CXType_VariableArray)
+        type = type_pointee(type);
+    return type.kind == CXType_VariableArray;
 }
 
 enum CXTypeKind type_pointee_kind(CXType type)

@@ -22,6 +22,10 @@ bool node_is(const struct node *node, enum CXCursorKind kind);
 const char *node_name(const struct node *node);
 CXType node_type(const struct node *node);
 
+/* The first needs a node with children, and the second one with a parent. */
+const struct node *node_last_child(const struct node *node);
+bool node_is_last(const struct node *node);
+
 /* Parentheses and conversions, implicit or written. */
 bool node_is_conversion(const struct node *node);
 const struct node *node_unwrapped(const struct node *node);
@@ -31,6 +35,7 @@ const struct node *node_outermost_conversion(const struct node *node);
  * (a null cursor if it goes through a pointer). */
 const struct node *node_argument(const struct node *call, size_t index);
 CXCursor node_callee(const struct node *call);
+const char *node_callee_name(const struct node *call); /* "" if there is none */
 
 /* The variable that a DeclRefExpr names or a declaration declares; else a null cursor. */
 CXCursor node_variable(const struct node *node);
@@ -47,6 +52,13 @@ bool node_constant(const struct node *node, long long *value);
 
 bool type_is_pointer(CXType type);
 bool type_is_array(CXType type);
+
+/* A pointer or an array: libclang gives a parameter that is written as an array that type. */
+bool type_is_address(CXType type);
+CXType type_pointee(CXType address);
+
+bool type_is_volatile(CXType type); /* or atomic */
+bool type_is_variably_modified(CXType type);
 
 /* The canonical kind of what a pointer points to; CXType_Invalid for other types. */
 enum CXTypeKind type_pointee_kind(CXType type);

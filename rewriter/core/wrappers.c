@@ -164,7 +164,7 @@ static bool forwards_release(struct body *body)
     EACH (node, &body->nodes) {
         if (!(call_traits(body, node) & FREES))
             continue;
-        CXCursor freed = node_variable(operand(&node->children[node->child_count - 1]));
+        CXCursor freed = node_variable(operand(node_last_child(node)));
         if (freed.kind != CXCursor_ParmDecl || !clang.Cursor_isNull(body->block))
             return false;
         body->block = freed;

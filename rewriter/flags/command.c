@@ -9,19 +9,34 @@ static const struct {
     enum role role;
     const char *flags;
 } valued_flags[] = {
-    {ROLE_OTHER, "-include-pch -isystem-after -iwithprefixbefore -iwithprefix -iprefix -imultilib "
-                 "-imultiarch -ivfsoverlay -Xassembler -Xpreprocessor -Xclang -Xanalyzer -mllvm "
-                 "--param -wrapper -A -F --config"},
+    {ROLE_OTHER,
+     "-include-pch -isystem-after -iwithprefixbefore -iwithprefix -iwithsysroot -iprefix "
+     "-imultilib -imultiarch -ivfsoverlay -iframeworkwithsysroot -iframework -cxx-isystem "
+     "-stdlib++-isystem --include-prefix --include-with-prefix --include-with-prefix-after "
+     "--include-with-prefix-before --system-header-prefix --no-system-header-prefix -Xassembler "
+     "--for-assembler -Xpreprocessor -Xclang -Xanalyzer --analyzer-output -Xarch_host "
+     "-Xarch_device -Xopenmp-target -Xcuda-ptxas -Xcuda-fatbinary -mllvm --param -wrapper -A "
+     "--assert -F --config -resource-dir -working-directory -ccc-gcc-name -ccc-install-dir "
+     "-fdebug-compilation-dir -ftrapv-handler -fmodules-user-build-path -module-dependency-dir "
+     "-object-file-name -dumpbase-ext -dumpbase -dumpdir --dumpbase-ext --dumpbase --dumpdir "
+     "--dump --stdlib -fnew-alignment -fxray-instruction-threshold -fmodule-implementation-of "
+     "-fintrinsic-modules-path -J -module-dir -Xflang -Xoffload-linker --mhwdiv"},
     {ROLE_SEARCH_PATH, "-I -isystem -iquote -idirafter -include -imacros -isysroot --include "
-                       "--include-directory --imacros"},
-    {ROLE_MACRO, "-D -U --define-macro --undefine-macro"},
+                       "--include-directory --include-directory-after --imacros"},
+    {ROLE_MACRO, "-D -U -Wp,-D -Wp,-U --define-macro --undefine-macro"},
+    {ROLE_DIALECT, "--std"},
     {ROLE_OUTPUT, "-o --output"},
     {ROLE_LANGUAGE, "-x --language"},
-    {ROLE_DEPENDENCIES, "-MF -MT -MQ"},
-    {ROLE_SIDE_OUTPUT, "-MJ -aux-info -dumpbase-ext -dumpbase -dumpdir --serialize-diagnostics"},
-    {ROLE_TARGET, "-target --target --sysroot -B -specs --specs -arch --gcc-toolchain"},
+    {ROLE_DEPENDENCIES, "-MF -MT -MQ -dependency-file -dependency-dot"},
+    {ROLE_FRONT_END, "-MJ -gen-cdb-fragment-path -aux-info --serialize-diagnostics "
+                     "-serialize-diagnostics"},
+    {ROLE_TARGET, "-target --target --sysroot -B --prefix -specs --specs -arch --gcc-toolchain "
+                  "--machine -mthread-model -meabi -G"},
     {ROLE_LINK_INPUT, "-l"},
-    {ROLE_LINK_FLAG, "-L -Xlinker -T -u -z -e -rpath --library-directory"},
+    {ROLE_LINK_FLAG,
+     "-L --library-directory -Xlinker --for-linker -Tbss -Tdata -Ttext -T "
+     "-undefined -u --force-link -z -e --entry -h -R -rpath --rtlib --dyld-prefix -Zlinker-input "
+     "-framework"},
 };
 
 /* Flags of one word, in the patterns of text_among. These are tried first. */
@@ -30,30 +45,31 @@ static const struct {
     const char *flags;
 } plain_flags[] = {
     {ROLE_STAGE, "-c -S --compile --assemble"},
-    {ROLE_NO_CODE, "-E -M -MM -fsyntax-only -### --version --help* --target-help -dumpversion "
-                   "-dumpfullversion -dumpmachine -dumpspecs -print-* --print-* --preprocess "
-                   "--analyze -emit-ast -cc1*"},
-    {ROLE_DEPENDENCIES, "-MD -MMD -MP -MG -Wp,-M* --write-dependencies"},
-    {ROLE_MACRO, "-Wp,-D* -Wp,-U*"},
-    {ROLE_DIALECT, "-std=* --std=* -ansi -pthread -nostdinc -undef -trigraphs -fsigned-char "
+    {ROLE_NO_CODE, "-E -M -MM -fsyntax-only -### --version -help --help* --target-help "
+                   "-dumpversion -dumpfullversion -dumpmachine -dumpspecs -print-* --print-* "
+                   "--preprocess --dependencies --user-dependencies --analyze -emit-ast "
+                   "-extract-api -cc1*"},
+    {ROLE_DEPENDENCIES, "-MD -MMD -MP -MG -MV -Wp,-M* --write-dependencies "
+                        "--write-user-dependencies"},
+    {ROLE_DIALECT, "-std=* -ansi --ansi -pthread -nostdinc -undef -trigraphs -fsigned-char "
                    "-funsigned-char -fshort-wchar -fms-extensions -fblocks -fgnu89-inline "
                    "-ffreestanding -O -O0 -O1 -O2 -O3 -Os -Og -Ofast"},
-    {ROLE_LISTING, "-P -C -CC -dD -dM -dN -dI -dU -fdirectives-only -fpch-preprocess "
-                   "-fdebug-cpp -frewrite-includes -fuse-line-directives -fpreprocessed"},
+    {ROLE_LISTING, "-P -Wp,-P -C -Wp,-C -CC -dD -dM -dN -dI -dU --no-line-commands --comments "
+                   "--comments-in-macros -fdirectives-only -fpch-preprocess -fdebug-cpp "
+                   "-frewrite-includes -fuse-line-directives -fminimize-whitespace "
+                   "-fkeep-system-includes -fpreprocessed"},
     {ROLE_READING, "-finput-charset=*"},
-    {ROLE_SIDE_OUTPUT, "-save-temps* --save-temps* -fdump-* -fopt-info* -fprofile-note=* "
-                       "-ftime-trace=* -foptimization-record-file=* -Wa,-a* -Wl,-Map* -Wl,--Map* "
-                       "-Wl,--dependency-file* -fdiagnostics-format=*"},
-    {ROLE_LATE_WARNING, "-R* -Wframe-larger-than* -Wstack-usage* -Wstack-protector -fanalyzer -v "
-                        "-H"},
+    {ROLE_FRONT_END, "-H --trace-includes -Wall -Wextra -W -fanalyzer -fdiagnostics-format=*"},
+    {ROLE_BACK_END, "-v --verbose -time -time=* -Q -ftime-report* -ftime-trace* -fmem-report* "
+                    "-fvar-tracking* -fopt-info* -fcompare-debug* -Rpass*"},
     {ROLE_LINK_FLAG, "-Wl,* -shared* --shared -static* --static -rdynamic -pie -no-pie -s -r "
                      "-nostdlib* -nodefaultlibs -nostartfiles -nolibc -fuse-ld=* -export-dynamic"},
-    {ROLE_OTHER, "-emit-llvm -mllvm=* -unwindlib=*"},
+    {ROLE_OTHER, "-emit-* -enable-* -mllvm=* -unwindlib=* -Rno-* -Rmodule-* -Reverything"},
 };
 
 static bool names_compiler(const char *word)
 {
-    const char *name = path_base(word);
+    const char *name = base_name(word);
     return text_among(name, "*cc *gcc-* *clang *clang-* *++ *++-* c89 c99") &&
            !text_among(name, "distcc icecc -* *.cc *.c *.o *.a *.c++ *=*");
 }
@@ -66,7 +82,7 @@ size_t command_compiler_words(const strings *words)
     /* An unknown compiler, perhaps behind a known launcher. */
     size_t count = 0;
     while (count + 1 < words->count &&
-           text_among(path_base(words->items[count]), "ccache sccache distcc icecc buildcache"))
+           text_among(base_name(words->items[count]), "ccache sccache distcc icecc buildcache"))
         count++;
     return words->count ? count + 1 : 0;
 }
@@ -219,10 +235,27 @@ const char *command_output(const struct command *command)
 
 const char *command_standard(const struct command *command)
 {
-    const struct argument *chosen = command_find(command, "-std=* --std=* -ansi");
-    if (!chosen || strstr(chosen->word, "++"))
+    const struct argument *chosen = command_find(command, "-std=* --std -ansi --ansi");
+    if (!chosen)
         return "-std=gnu17";
-    if (text_among(chosen->word, "*23 *2y *:2024"))
-        return strstr(chosen->word, "gnu") ? "-std=gnu2x" : "-std=c2x";
-    return chosen->word;
+    const char *flag = *chosen->value ? text_format("-std=%s", chosen->value) : chosen->word;
+    if (strstr(flag, "++"))
+        return "-std=gnu17";
+    if (text_among(flag, "*23 *2y *:2024"))
+        return strstr(flag, "gnu") ? "-std=gnu2x" : "-std=c2x";
+    return flag;
+}
+
+const char *command_mapped_file(const struct command *command, const char *file)
+{
+    const char *mapped = file;
+    EACH (argument, &command->arguments) {
+        if (!text_among(argument->word, "-fmacro-prefix-map=* -ffile-prefix-map=*"))
+            continue;
+        const char *from = strchr(argument->word, '=') + 1;
+        const char *to = strrchr(from, '=');
+        if (to && strncmp(file, from, (size_t)(to - from)) == 0)
+            mapped = text_format("%s%s", to + 1, file + (to - from));
+    }
+    return mapped;
 }

@@ -18,12 +18,12 @@ enum role {
     ROLE_DEPENDENCIES = 1 << 10,
     ROLE_SEARCH_PATH = 1 << 11, /* its value is a file or directory to include from */
     ROLE_MACRO = 1 << 12,
-    ROLE_DIALECT = 1 << 13,      /* changes how C is parsed, and every libclang knows it */
-    ROLE_TARGET = 1 << 14,       /* objects that are linked together must agree on it */
-    ROLE_LISTING = 1 << 15,      /* changes the form of -E output */
-    ROLE_SIDE_OUTPUT = 1 << 16,  /* writes a file whose place does not follow -o */
-    ROLE_LATE_WARNING = 1 << 17, /* asks for messages that only a full compilation gives */
-    ROLE_READING = 1 << 18,      /* would act a second time on preprocessed text */
+    ROLE_DIALECT = 1 << 13,   /* changes how C is parsed, and every libclang knows it */
+    ROLE_TARGET = 1 << 14,    /* objects that are linked together must agree on it */
+    ROLE_LISTING = 1 << 15,   /* changes the form of -E output */
+    ROLE_FRONT_END = 1 << 16, /* only asks for messages or files about the source's text */
+    ROLE_BACK_END = 1 << 17,  /* only for the run that generates code; others would react */
+    ROLE_READING = 1 << 18,   /* would act a second time on preprocessed text */
     ROLE_SOURCES = ROLE_C_SOURCE | ROLE_OTHER_SOURCE | ROLE_HEADER,
     ROLE_INPUTS = ROLE_SOURCES | ROLE_LINK_INPUT
 };
@@ -67,6 +67,9 @@ strings command_select(const struct command *command, unsigned roles);
 
 /* The file that a command with one output writes. */
 const char *command_output(const struct command *command);
+
+/* What __FILE__ gives for a file, after the prefix maps. Line markers hold the real name. */
+const char *command_mapped_file(const struct command *command, const char *file);
 
 /* The -std flag, spelt so that every supported libclang takes it. */
 const char *command_standard(const struct command *command);

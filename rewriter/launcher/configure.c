@@ -6,7 +6,7 @@
 
 static bool is_test_file(const char *path)
 {
-    return text_among(path_base(path), "conftest conftest.* cmTC_* CMakeCCompilerId.c") ||
+    return text_among(base_name(path), "conftest conftest.* cmTC_* CMakeCCompilerId.c") ||
            text_among(path_absolute(NULL, path), "*/CMakeFiles/cmTC_* */meson-private/*");
 }
 

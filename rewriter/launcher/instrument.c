@@ -1,22 +1,23 @@
 #include "launcher/instrument.h"
 
+#include "accesses/accesses.h"
 #include "core/nested.h"
 #include "launcher/calls.h"
+#include "launcher/roots.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-/* Our constructors must not show in the program's coverage or profile. */
-#define CONSTRUCTOR                                                                                \
-    "__attribute__((__constructor__(101), __nodebug__, __no_instrument_function__, "               \
-    "__no_profile_instrument_function__)) static void"
+#define CONSTRUCTOR "__attribute__((__constructor__(101), " UNSEEN_FUNCTION ")) static void"
 
 struct rewriting {
     const struct instrumentation *job;
     const struct tokens *tokens;
     struct call_editor editor;
     struct buffer registered;
-    bool *accounted; /* for each token, whether it is known what it means */
+    const char *tables;        /* of the access checks */
+    const struct site **sites; /* for each token, the one that it names */
+    bool *accounted;           /* for each token, whether it is known what it means */
 };
 
 static unsigned offset_of(const struct site *site)
@@ -40,12 +41,16 @@ static void rewrite_site(struct rewriting *rewriting, struct site *site)
     if (!name || rewriting->accounted[name - rewriting->tokens->list.items])
         return;
     rewriting->accounted[name - rewriting->tokens->list.items] = true;
+    rewriting->sites[name - rewriting->tokens->list.items] = site;
     unsigned line = 0;
     const char *file = libclang_place(clang.getCursorLocation(site->cursor), &line);
-    if (site->kind > SITE_WRAPPER_CALL || site->relabelled ||
-        options_exclude(rewriting->job->options, file) ||
-        !calls_rewrite(&rewriting->editor, site, name))
+    if (site->kind > SITE_WRAPPER_CALL)
         return;
+    if (site->relabelled || options_exclude(rewriting->job->options, file) ||
+        !calls_rewrite(&rewriting->editor, site, name)) {
+        site->kind = SITE_MISFIT;
+        return;
+    }
     bool allocates =
         site->function ? site->function->traits & ALLOCATES : site->wrapper == WRAPPER_ALLOCATING;
     if (allocates && !site->in_wrapper)
@@ -91,15 +96,27 @@ static strings parser_flags(const struct instrumentation *job)
                     "-D_Float64x=long double", "-D_Float128=long double", "-D_Float16=float",
                     "-D__float128=long double", "-D__float80=long double", "-D_Decimal32=float",
                     "-D_Decimal64=double", "-D_Decimal128=long double",
-                    "-D__builtin_va_arg_pack()=0", "-D__builtin_va_arg_pack_len()=0");
+                    "-D_Atomic(T)=volatile __typeof__(T)",
+                    text_format("-D%s=volatile", ATOMIC_QUALIFIER), "-D__builtin_va_arg_pack()=0",
+                    "-D__builtin_va_arg_pack_len()=0");
     return flags;
 }
 
-static bool rewrite_calls(struct rewriting *rewriting)
+static bool checks_accesses(const struct instrumentation *job)
+{
+    return job->options->level >= LEVEL_ACCESSES;
+}
+
+bool instrument_needs_libclang(const struct instrumentation *job)
+{
+    return outline_needs_parse(job->outline, checks_accesses(job));
+}
+
+static bool rewrite_code(struct rewriting *rewriting)
 {
     static const char unit_name[] = "/memrewrite/preprocessed.c";
     const struct instrumentation *job = rewriting->job;
-    struct buffer skeleton = outline_skeleton(job->outline);
+    struct buffer skeleton = outline_skeleton(job->outline, checks_accesses(job));
     strings flags = parser_flags(job);
     CXTranslationUnit unit = libclang_parse(unit_name, &skeleton, &flags, 0);
     if (!unit)
@@ -107,15 +124,25 @@ static bool rewrite_calls(struct rewriting *rewriting)
     struct site_rules rules = {.checked_calls = true,
                                .wrapper_calls = true,
                                .hook_calls = true,
+                               .table_checks = true,
+                               .heap_only = job->options->level == LEVEL_CALLS,
                                .named_wrappers = &job->options->wrappers};
     struct sites sites = sites_find(unit, rules);
     calls_detect_fortification(&rewriting->editor);
     rewriting->accounted = nested_function_uses(rewriting->tokens);
+    rewriting->sites =
+        (const struct site **)memory_new(rewriting->tokens->list.count * sizeof(struct site *));
     if (sites.list.count)
         qsort(sites.list.items, sites.list.count, sizeof(struct site), compare_sites);
     EACH (site, &sites.list)
         rewrite_site(rewriting, site);
     tell_hidden_calls(rewriting, unit, unit_name);
+    struct unit accessing = {.command = job->command,
+                             .tokens = rewriting->tokens,
+                             .changes = &rewriting->editor.edits,
+                             .is_clang = job->outline->from_clang};
+    if (checks_accesses(job))
+        rewriting->tables = accesses_rewrite(&accessing, unit, job->options, rewriting->sites);
     return true;
 }
 
@@ -128,6 +155,22 @@ const char *instrument_options(const char *runtime_options)
         text_escape(runtime_options));
 }
 
+/* Even an empty list tells the runtime that rewritten code is present. That reference is weak, so
+ * that an object with nothing to check still links without the runtime. */
+static void append_registration(const struct rewriting *rewriting, struct buffer *text)
+{
+    if (rewriting->registered.size)
+        buffer_printf(text,
+                      CONSTRUCTOR " memdebug_list_sites(void) { "
+                                  "static const struct memdebug_site sites[] = {%s}; "
+                                  "memdebug_register_sites(sites, sizeof sites / sizeof *sites); }",
+                      rewriting->registered.data);
+    else
+        buffer_puts(text, "extern __typeof__(memdebug_register_sites) memdebug_register_sites "
+                          "__attribute__((__weak__)); " CONSTRUCTOR " memdebug_list_sites(void) { "
+                          "if (memdebug_register_sites) memdebug_register_sites(0, 0); }");
+}
+
 /* Line 0 keeps the constructors out of the line table, and flag 3 keeps them free of warnings. */
 static void append_constructors(const struct rewriting *rewriting, struct buffer *text)
 {
@@ -136,36 +179,32 @@ static void append_constructors(const struct rewriting *rewriting, struct buffer
     buffer_printf(text, "\n# 0 %s 3\n", named ? token_text(rewriting->tokens, first + 2) : "\"\"");
     if (*rewriting->job->runtime_options)
         buffer_puts(text, instrument_options(rewriting->job->runtime_options));
-    if (rewriting->registered.size)
-        buffer_printf(text,
-                      CONSTRUCTOR " memdebug_list_sites(void) { "
-                                  "static const struct memdebug_site sites[] = {%s}; "
-                                  "memdebug_register_sites(sites, sizeof sites / sizeof *sites); }",
-                      rewriting->registered.data);
+    append_registration(rewriting, text);
+    buffer_puts(text, rewriting->tables);
     buffer_puts(text, "\n");
 }
 
-/* Clang defines these again for preprocessed text, though the program may have undefined them. */
-static void forget_system_names(struct rewriting *rewriting)
+/* A file of data alone gets no constructor: it may be meant for objcopy. */
+static bool has_code(const struct outline *outline)
 {
-    size_t second_line = strcspn(rewriting->tokens->text, "\n") + 1;
-    edit_insert(&rewriting->editor.edits, second_line, "#undef linux\n#undef unix\n#undef i386\n");
+    EACH (definition, &outline->definitions)
+        if (!definition->dormant)
+            return true;
+    return false;
 }
 
-enum instrument_result instrument(const struct instrumentation *job, struct buffer *rewritten,
-                                  struct buffer *probe)
+enum instrument_result instrument(const struct instrumentation *job, struct buffer *rewritten)
 {
-    struct rewriting rewriting = {.job = job, .tokens = &job->outline->tokens};
+    struct rewriting rewriting = {.job = job, .tokens = &job->outline->tokens, .tables = ""};
     rewriting.editor = (struct call_editor){.command = job->command, .tokens = rewriting.tokens};
-    if (job->outline->has_candidates && !rewrite_calls(&rewriting))
+    if (instrument_needs_libclang(job) && !rewrite_code(&rewriting))
         return INSTRUMENT_FAILED;
-    if (!rewriting.editor.edits.count && !*job->runtime_options)
+    roots_keep(job->command, rewriting.tokens, &rewriting.editor.edits);
+    bool needs_constructors = has_code(job->outline) || *job->runtime_options || *rewriting.tables;
+    if (!needs_constructors && !rewriting.editor.edits.count)
         return INSTRUMENT_UNCHANGED;
-    if (job->outline->from_clang)
-        forget_system_names(&rewriting);
     *rewritten = edits_apply(&rewriting.editor.edits, rewriting.tokens);
-    append_constructors(&rewriting, rewritten);
-    if (rewriting.editor.edits.count && !job->outline->from_clang)
-        *probe = outline_probe(job->outline, &rewriting.editor.edits);
+    if (needs_constructors)
+        append_constructors(&rewriting, rewritten);
     return INSTRUMENT_CHANGED;
 }

@@ -19,9 +19,10 @@ enum instrument_result {
     INSTRUMENT_FAILED
 };
 
-/* libclang must be loaded if the file has candidates. Warns on standard error. */
-enum instrument_result instrument(const struct instrumentation *job, struct buffer *rewritten,
-                                  struct buffer *probe);
+bool instrument_needs_libclang(const struct instrumentation *job);
+
+/* libclang must be loaded if it is needed. Warns on standard error. */
+enum instrument_result instrument(const struct instrumentation *job, struct buffer *rewritten);
 
 /* C text, in need of no header, for a constructor that builds the options in. */
 const char *instrument_options(const char *runtime_options);

@@ -5,7 +5,7 @@
 #include "launcher/configure.h"
 #include "launcher/link.h"
 #include "util/files.h"
-#include "util/layout.h"
+#include "util/installation.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -22,7 +22,7 @@ static const char *macro_value(const struct command *command, const char *name)
         if (argument->role != ROLE_MACRO || !text_starts(argument->value, name))
             continue;
         const char *rest = argument->value + strlen(name);
-        if (text_among(argument->flag, "-U --undefine-macro"))
+        if (text_among(argument->flag, "-U -Wp,-U --undefine-macro"))
             value = *rest ? value : NULL;
         else if (!*rest || *rest == '=')
             value = *rest ? rest + 1 : "1";
@@ -78,7 +78,7 @@ static bool overwrites_source(const struct command *command)
 
 static bool may_rewrite(const struct command *command)
 {
-    const char *compiler = path_base(command->compiler.items[command->compiler.count - 1]);
+    const char *compiler = base_name(command->compiler.items[command->compiler.count - 1]);
     const struct argument *language = command_find(command, "-x");
     bool as_cplusplus = strstr(compiler, "++") && !(language && text_equal(language->value, "c"));
     return makes_code(command) && command_count(command, ROLE_C_SOURCE) && !as_cplusplus &&
@@ -97,9 +97,9 @@ static bool preprocesses(const struct command *command)
     return false;
 }
 
-static void add_search_path(struct command *command, const char *flag, const char *directory)
+static void add_search_path(struct command *command, const char *flag, const char *path)
 {
-    PUSH(&command->arguments, {ROLE_SEARCH_PATH, flag, directory, flag, directory, "none"});
+    PUSH(&command->arguments, {ROLE_SEARCH_PATH, flag, path, flag, path, "none"});
 }
 
 /* Ours are system directories, so that they stay out of -MMD lists and draw no warnings. */
@@ -110,15 +110,38 @@ static void add_search_paths(struct command *command, bool pools, bool enabled)
     struct command old = *command;
     memset(&command->arguments, 0, sizeof command->arguments);
     if (pools && enabled)
-        add_search_path(command, "-I", layout_pools_directory());
+        add_search_path(command, "-I", installed_pools_directory());
     EACH (argument, &old.arguments)
         PUSH(&command->arguments, *argument);
     /* Under /usr, the directory would show a cross or musl compiler the wrong C library. */
-    const char *headers = layout_include_directory();
+    const char *headers = installed_include_directory();
     if (!file_exists(path_absolute(headers, "stdlib.h")))
         add_search_path(command, "-idirafter", headers);
     if (enabled && !configure_is_test(command))
         add_search_path(command, "-idirafter", path_absolute(headers, "memdebug/libc-compat"));
+}
+
+/* Makes the output of -E depend on the settings, for the sake of caches: see the header. */
+static void add_stamp(struct build *build)
+{
+    struct command *command = &build->command;
+    if (!command_find(command, "-E") || !command_count(command, ROLE_C_SOURCE) ||
+        !preprocesses(command) || command_count(command, ROLE_DEPENDENCIES) ||
+        command_find(command, "-M -MM -P -dM -fpreprocessed"))
+        return;
+    const char *settings =
+        text_format("%s %s", strings_join(&build->options->own_words, " "), build->runtime_options);
+    const char *macro = text_format("MEMDEBUG_STAMP=\"<memrewrite %s>\"", text_escape(settings));
+    PUSH(&command->arguments, {ROLE_MACRO, "-D", macro, "-D", macro, "none"});
+    add_search_path(command, "-include",
+                    path_absolute(installed_include_directory(), "memdebug/stamp.h"));
+}
+
+/* Link-time optimisation, which GCC does unasked, generates code and would warn about ours. */
+static void silence_link_time_warnings(struct command *command)
+{
+    if (!command_count(command, ROLE_STAGE | ROLE_SOURCES))
+        PUSH(&command->arguments, {ROLE_OTHER, "-w", NULL, "-w", "", "none"});
 }
 
 /* Several commands read the source, but a pipe can be read only once. */
@@ -132,7 +155,7 @@ static void keep_standard_input(struct build *build)
     build->input = scratch_file("input", &text);
 }
 
-/* GCC lists dependencies in the file that these name. Only the plain build may see them. */
+/* GCC lists dependencies in the file that these name. Only the originals may be listed. */
 static void hide_dependency_variables(struct build *build)
 {
     static const char *const names[] = {"DEPENDENCIES_OUTPUT", "SUNPRO_DEPENDENCIES"};
@@ -201,6 +224,7 @@ int launcher_run(const struct options *options)
         die("%s", problem);
     drop_end_of_flags(&words);
     struct build build = {.options = options,
+                          .given = words,
                           .command = command_parse(&words, command_compiler_words(&words)),
                           .uses_response_files = words.count > given->count};
     struct command *command = &build.command;
@@ -208,16 +232,20 @@ int launcher_run(const struct options *options)
         process_become(given);
     bool disabled = macro_value(command, "MEMDEBUG_DISABLE") != NULL;
     add_search_paths(command, options->pools, !disabled);
-    if (disabled || !makes_code(command))
+    if (disabled)
+        run_instead(&build);
+    build.runtime_options = runtime_options(options, command);
+    add_stamp(&build);
+    if (!makes_code(command))
         run_instead(&build);
     refuse_rival_allocators(command);
     keep_standard_input(&build);
-    build.runtime_options = runtime_options(options, command);
     if (configure_is_test(command)) {
         if (link_is_final(command) && configure_needs_runtime(&build))
             link_add_runtime(command, options, "leaks=off");
         run_instead(&build);
     }
+    silence_link_time_warnings(command);
     const char *support = NULL;
     if (link_is_final(command)) {
         support = link_add_runtime(command, options, build.runtime_options);

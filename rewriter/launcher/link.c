@@ -3,7 +3,7 @@
 #include "core/functions.h"
 #include "launcher/instrument.h"
 #include "util/files.h"
-#include "util/layout.h"
+#include "util/installation.h"
 #include "util/process.h"
 
 #include <string.h>
@@ -27,7 +27,7 @@ static bool is_library(const struct argument *argument, const char *name)
         return false;
     if (text_equal(argument->flag, "-l") && text_equal(argument->value, name))
         return true;
-    const char *file = *argument->value == ':' ? argument->value + 1 : path_base(argument->word);
+    const char *file = *argument->value == ':' ? argument->value + 1 : base_name(argument->word);
     return text_among(file, text_format("lib%s.a lib%s.so lib%s.so.*", name, name, name));
 }
 
@@ -49,7 +49,7 @@ static strings linker_words(const struct command *command)
 {
     strings words = {0};
     EACH (argument, &command->arguments) {
-        if (text_equal(argument->flag, "-Xlinker"))
+        if (text_among(argument->flag, "-Xlinker --for-linker"))
             PUSH(&words, argument->value);
         if (!text_starts(argument->word, "-Wl,"))
             continue;
@@ -149,7 +149,7 @@ static const char *runtime_file(const struct options *options, const char *name)
 {
     const char *directory = options->runtime_directory
                                 ? path_absolute(NULL, options->runtime_directory)
-                                : layout_library_directory();
+                                : installed_library_directory();
     const char *path = path_absolute(directory, name);
     if (!file_exists(path))
         die("cannot find the runtime: %s: %s (--runtime-dir names its directory)", path,
@@ -188,7 +188,7 @@ static bool has_runtime(const struct command *command)
 {
     strings given = linker_words(command);
     EACH (word, &given)
-        if (text_among(path_base(*word), "-lmemdebug libmemdebug.a libmemdebug.so*"))
+        if (text_among(base_name(*word), "-lmemdebug libmemdebug.a libmemdebug.so*"))
             return true;
     return find_library(command, "memdebug") != NULL;
 }
@@ -196,7 +196,7 @@ static bool has_runtime(const struct command *command)
 /* The archive serves either C library, but libmemdebug.so only the one that it was linked with. */
 static bool shared_runtime_fits(const struct command *command, const struct options *options)
 {
-    const char *compiler = path_base(command->compiler.items[command->compiler.count - 1]);
+    const char *compiler = base_name(command->compiler.items[command->compiler.count - 1]);
     const struct argument *specs = command_find(command, "-specs --specs");
     bool targets_musl = strstr(compiler, "musl") || (specs && strstr(specs->value, "musl"));
     return !BUILT_FOR_GLIBC || options->runtime_directory || !targets_musl;

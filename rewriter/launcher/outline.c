@@ -1,5 +1,7 @@
 #include "launcher/outline.h"
 
+#include "launcher/markers.h"
+
 #include <string.h>
 
 enum {
@@ -27,7 +29,7 @@ enum {
 struct declaration {
     const struct token *first;
     struct name *name;
-    bool in_libc, is_inline, is_static, has_initialiser, has_allocator_attribute;
+    bool in_libc, in_system_header, is_inline, is_static, has_initialiser, has_allocator_attribute;
     bool after_parameters; /* a { here would open a function's body */
 };
 
@@ -36,7 +38,7 @@ struct reader {
     const struct tokens *tokens;
     struct names names;
     struct declaration current, last_named;
-    const struct token *marker; /* the file name in the last line marker before the declaration */
+    const struct token *marker; /* the last line marker before the declaration */
 };
 
 static struct name *name_of(struct reader *reader, const struct token *token)
@@ -56,6 +58,9 @@ static void seed_names(struct reader *reader, const strings *named_wrappers)
         names_enter_text(&reader->names, functions[i].name)->value =
             NAME_REWRITTEN | (functions[i].traits & ALLOCATES ? NAME_ALLOCATES : 0) |
             (functions[i].traits & FREES ? NAME_RELEASES : 0);
+    strings checked = checked_function_names();
+    EACH (name, &checked)
+        names_enter_text(&reader->names, *name)->value |= NAME_REWRITTEN;
     for (size_t i = 0; i < fortified_form_count; i++)
         names_enter_text(&reader->names, fortified_forms[i].name)->value = NAME_REWRITTEN;
     EACH (name, named_wrappers)
@@ -69,25 +74,10 @@ static void seed_names(struct reader *reader, const strings *named_wrappers)
              NAME_NOT_A_FUNCTION);
 }
 
-/* A line marker is: # LINE "FILE" FLAGS. Flag 3 marks a system header. */
-static bool is_marker(const struct token *token)
+static bool marker_is_libc(const struct tokens *tokens, const struct token *marker)
 {
-    return token->starts_line && token->kind == '#' && token[1].kind == TOKEN_NUMBER &&
-           token[2].kind == TOKEN_LITERAL;
-}
-
-static const struct token *system_flag(const struct tokens *tokens, const struct token *file)
-{
-    for (const struct token *flag = file; flag->kind != TOKEN_END; flag = token_next(tokens, flag))
-        if (token_is(tokens, flag, "3"))
-            return flag;
-    return NULL;
-}
-
-static bool marker_is_libc(const struct tokens *tokens, const struct token *file)
-{
-    return file->size > 2 && system_flag(tokens, file) &&
-           header_is_libc(text_copy(tokens->text + file->offset + 1, file->size - 2));
+    return line_marker_is_system(tokens, marker) &&
+           header_is_libc(line_marker_file(tokens, marker));
 }
 
 static void read_attribute(struct reader *reader, const struct token *open,
@@ -125,6 +115,8 @@ static void read_parentheses(struct reader *reader, const struct token *open,
     if (current->name || !name || name->value & NAME_NOT_A_FUNCTION)
         return;
     current->name = name;
+    current->in_system_header =
+        reader->marker && line_marker_is_system(reader->tokens, reader->marker);
     current->in_libc = reader->marker && marker_is_libc(reader->tokens, reader->marker);
 }
 
@@ -146,18 +138,16 @@ static void end_declaration(struct reader *reader)
 static void read_braces(struct reader *reader, const struct token *open, const struct token *close)
 {
     struct declaration *current = &reader->current;
-    if (current->first == open) {
+    if (current->first == open) /* a K&R definition, after its parameters' declarations */
         *current = reader->last_named;
-        current->first = NULL;
-    } else if (current->has_initialiser || !current->after_parameters) {
+    else if (current->has_initialiser || !current->after_parameters)
         return;
-    }
     PUSH(&reader->outline->definitions,
-         {.first = current->first,
-          .open = open,
+         {.open = open,
           .close = close,
           .name = current->name,
-          .dormant = current->in_libc || (current->is_static && current->is_inline),
+          .dormant = current->in_libc ||
+                     ((current->is_static || current->in_system_header) && current->is_inline),
           .candidate = !current->in_libc});
     reader->outline->defines_malloc |= current->name && text_equal(current->name->text, "malloc") &&
                                        !current->is_static && !current->is_inline;
@@ -183,8 +173,8 @@ static void read_declarations(struct reader *reader)
 {
     const struct tokens *tokens = reader->tokens;
     for (const struct token *token = tokens->list.items; token->kind != TOKEN_END; token++) {
-        if (is_marker(token)) {
-            reader->marker = token + 2;
+        if (token_is_line_marker(token)) {
+            reader->marker = token;
             reader->outline->from_clang |= token_is(tokens, token + 2, "\"<command line>\"");
         }
         if (token->in_directive)
@@ -206,7 +196,7 @@ static void read_declarations(struct reader *reader)
     }
 }
 
-static void survey_names(struct reader *reader)
+static void mark_mentions(struct reader *reader)
 {
     EACH (token, &reader->tokens->list) {
         if (token->kind != TOKEN_NAME || token->in_directive)
@@ -272,11 +262,9 @@ static void find_candidates(struct reader *reader)
             }
         }
     }
-    EACH (definition, &reader->outline->definitions) {
+    EACH (definition, &reader->outline->definitions)
         definition->candidate =
             !definition->dormant && names_called(reader, definition) & NAME_REWRITTEN;
-        reader->outline->has_candidates |= definition->candidate;
-    }
 }
 
 struct outline outline_read(const struct buffer *preprocessed, const strings *named_wrappers)
@@ -285,7 +273,7 @@ struct outline outline_read(const struct buffer *preprocessed, const strings *na
     struct reader reader = {.outline = &outline, .tokens = &outline.tokens};
     seed_names(&reader, named_wrappers);
     read_declarations(&reader);
-    survey_names(&reader);
+    mark_mentions(&reader);
     settle_dormant(&reader);
     /* The runtime would call back into an allocator that was rewritten. */
     if (!outline.defines_malloc)
@@ -302,67 +290,39 @@ static void blank(struct buffer *text, const struct token *first, const struct t
                 text->data[token->offset + i] = ' ';
 }
 
-void outline_expose_system_macros(const struct outline *outline, struct buffer *preprocessed)
+static bool is_parsed(const struct outline *outline, const struct definition *definition,
+                      bool everything)
 {
-    enum {
-        PROJECT_FILE = 1,
-        SYSTEM_FILE
-    };
-    struct names files = {0};
-    const struct tokens *tokens = &outline->tokens;
-    EACH (token, &tokens->list) {
-        if (!is_marker(token))
-            continue;
-        struct name *file = names_enter(&files, tokens->text + token[2].offset, token[2].size);
-        const struct token *flag = system_flag(tokens, token + 2);
-        if (!file->value)
-            file->value = flag ? SYSTEM_FILE : PROJECT_FILE;
-        for (; flag && flag->kind != TOKEN_END && file->value == PROJECT_FILE;
-             flag = token_next(tokens, flag))
-            preprocessed->data[flag->offset] = ' ';
-    }
+    return definition->candidate ||
+           (everything && !definition->dormant && !outline->defines_malloc);
 }
 
-struct buffer outline_skeleton(const struct outline *outline)
+bool outline_needs_parse(const struct outline *outline, bool everything)
+{
+    EACH (definition, &outline->definitions)
+        if (is_parsed(outline, definition, everything))
+            return true;
+    return false;
+}
+
+struct buffer outline_skeleton(const struct outline *outline, bool everything)
 {
     const struct tokens *tokens = &outline->tokens;
     struct buffer text = {0};
     buffer_add(&text, tokens->text, tokens->text_size);
     EACH (definition, &outline->definitions)
-        if (!definition->candidate)
+        if (!is_parsed(outline, definition, everything))
             blank(&text, definition->open + 1, definition->close);
     EACH (open, &outline->deallocators)
         blank(&text, *open, token_closer(tokens, *open) + 1);
-    /* With -g3 the definitions of macros are kept, and libclang would expand them again. */
-    EACH (token, &tokens->list)
+    if (outline->from_clang)
+        return text;
+    /* With -g3 GCC keeps the definitions of macros, and libclang would expand them again. */
+    EACH (token, &tokens->list) {
         if (token->kind == '#' && token->starts_line && token_is(tokens, token + 1, "define"))
             memcpy(text.data + token[1].offset, "pragma", token[1].size);
-    return text;
-}
-
-struct buffer outline_probe(const struct outline *outline, const edits *changes)
-{
-    const struct tokens *tokens = &outline->tokens;
-    struct buffer text = {0};
-    buffer_add(&text, tokens->text, tokens->text_size);
-    edits marks = {0};
-    size_t next = 0;
-    EACH (definition, &outline->definitions) {
-        bool changed = false;
-        for (; next < changes->count && changes->items[next].offset <= definition->close->offset;
-             next++)
-            changed = true;
-        const struct token *first = definition->first;
-        if (!first || definition->dormant)
-            continue;
-        while (token_is(tokens, first, "__extension__"))
-            first = token_next(tokens, first);
-        edit_before(&marks, first, changed ? "__attribute__((__used__)) " : "__inline__ ");
-        if (!changed) {
-            blank(&text, definition->open + 1, definition->close);
-            edit_after(&marks, definition->open, "for (;;) {}");
-        }
+        if (token_is(tokens, token, "_Atomic") && token_next(tokens, token)->kind != '(')
+            memcpy(text.data + token->offset, ATOMIC_QUALIFIER, token->size);
     }
-    struct tokens blanked = {text.data, text.size, {0}};
-    return edits_apply(&marks, &blanked);
+    return text;
 }

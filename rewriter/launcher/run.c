@@ -5,7 +5,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 enum {
     LONGEST_COMMAND = 100000
@@ -31,28 +30,31 @@ pid_t run_start(const struct build *build, strings words, struct redirection red
     return process_start(&words, redirection);
 }
 
+pid_t run_start_on_originals(const struct build *build, strings words,
+                             struct redirection redirection)
+{
+    strings whole = {0};
+    if (build->plain_environment.count)
+        PUSH(&whole, "env");
+    strings_extend(&whole, &build->plain_environment);
+    words = fit(build, words);
+    strings_extend(&whole, &words);
+    redirection.input = build->input;
+    return process_start(&whole, redirection);
+}
+
 int run_plain(const struct build *build, struct redirection redirection)
 {
-    strings words = {0};
-    if (build->plain_environment.count)
-        PUSH(&words, "env");
-    strings_extend(&words, &build->plain_environment);
-    strings command = fit(build, command_select(&build->command, ~0U));
-    strings_extend(&words, &command);
-    redirection.input = build->input;
-    return process_run(&words, redirection);
+    strings words = command_select(&build->command, ~0U);
+    return process_wait(run_start_on_originals(build, words, redirection));
 }
 
 struct quiet_run run_quietly(const struct build *build, strings words)
 {
     const char *log = scratch_path("log");
-    return (struct quiet_run){run_start(build, words, (struct redirection){.errors = log}), log};
-}
-
-bool run_was_silent(struct quiet_run run)
-{
-    struct stat log;
-    return stat(run.log, &log) == 0 && log.st_size == 0;
+    struct redirection quiet = {.errors = log, .in_english = true};
+    int status = process_wait(run_start(build, words, quiet));
+    return (struct quiet_run){status, run_messages(log)};
 }
 
 const char *run_messages(const char *log)

@@ -50,7 +50,7 @@ static struct input read_entry(CXCompileCommand entry, const char *build,
 static inputs read_database(const struct options *options)
 {
     const char *build = path_absolute(NULL, options->build_directory);
-    if (text_equal(path_base(build), "compile_commands.json"))
+    if (text_equal(base_name(build), "compile_commands.json"))
         build = path_parent(build);
     const char *path = input_short_name(path_absolute(build, "compile_commands.json"));
     struct buffer content;
@@ -102,7 +102,7 @@ static void add_listed(inputs *usable, const inputs *listed, const char *name, s
     bool found = false;
     EACH (entry, listed) {
         const char *other =
-            text_equal(path_base(name), path_base(entry->name)) ? path_real(entry->name) : NULL;
+            text_equal(base_name(name), base_name(entry->name)) ? path_real(entry->name) : NULL;
         if (real && other && text_equal(real, other)) {
             add_usable(usable, *entry, refused);
             found = true;

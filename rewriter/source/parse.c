@@ -1,6 +1,6 @@
 #include "source/parse.h"
 
-#include "util/layout.h"
+#include "util/installation.h"
 #include "util/process.h"
 
 #include <stdio.h>
@@ -12,7 +12,7 @@ enum {
 /* Only flags that are known to matter are passed on: libclang refuses many of GCC's. */
 static bool matters(const struct argument *argument)
 {
-    if (text_among(argument->word, "-std=* --std=*"))
+    if (text_among(argument->flag, "-std=* --std"))
         return false;
     return argument->role & (ROLE_SEARCH_PATH | ROLE_MACRO | ROLE_DIALECT) ||
            text_among(argument->flag, "--sysroot -m32 -m64 -march=native -march=x86-64* -msse2 "
@@ -24,7 +24,7 @@ static strings parsing_flags(const struct input *input, const struct options *op
 {
     strings flags = {0};
     if (options->pools)
-        STRINGS_ADD(&flags, "-I", layout_pools_directory());
+        STRINGS_ADD(&flags, "-I", installed_pools_directory());
     bool header_follows = false; /* as CMake names a precompiled header to Clang */
     EACH (argument, &input->command.arguments) {
         if (header_follows || text_equal(argument->flag, "-include"))
@@ -35,7 +35,7 @@ static strings parsing_flags(const struct input *input, const struct options *op
     }
     /* Under either macro, calls that are to be found or are done already would expand to others. */
     STRINGS_ADD(&flags, command_standard(&input->command), "-U_FORTIFY_SOURCE",
-                "-UMEMDEBUG_DISABLE", "-idirafter", layout_include_directory());
+                "-UMEMDEBUG_DISABLE", "-idirafter", installed_include_directory());
     return flags;
 }
 

@@ -12,7 +12,7 @@
 
 /* All that the parses said about one token. A macro's token can be used in many ways. */
 struct verdict {
-    const struct fact *call;
+    const struct index_entry *call;
     unsigned uses; /* a BIT for each site_kind */
     bool quoted_by_macro, varies, nested;
 };
@@ -220,7 +220,7 @@ void plan_file(struct file *file, const struct project *project, const struct op
         if (token->kind == TOKEN_NAME)
             plan_token(&plan, token, &verdicts[token - file->tokens.list.items]);
     const char *header = options->ckalloc_style ? "<memdebug/ckalloc.h>" : "<memdebug/memdebug.h>";
-    bool needs_header = plan.edits.count || (file->hosts_sites && !file->outside);
+    bool needs_header = plan.edits.count || (file->includes_fragment && !file->outside);
     prologue_add(&plan.edits, file, needs_header ? header : NULL, options->action == ACTION_COPY);
     file->rewritten = edits_apply(&plan.edits, &file->tokens);
 }

@@ -88,27 +88,27 @@ static void adopt_quoted_includes(struct assembly *assembly, const struct file *
     }
 }
 
-static void take_fact(struct assembly *assembly, const struct fact *fact)
+static void take_entry(struct assembly *assembly, const struct index_entry *entry)
 {
-    if (fact->kind == FACT_DEFINITION) {
-        PUSH(&assembly->project.definitions, *fact);
+    if (entry->kind == ENTRY_DEFINITION) {
+        PUSH(&assembly->project.definitions, *entry);
         return;
     }
-    if (fact->kind == FACT_FILE) {
+    if (entry->kind == ENTRY_FILE) {
         /* A database's compilers run elsewhere, so their names for files mean nothing here. */
         bool from_database = assembly->options->build_directory != NULL;
-        adopt(assembly, fact->path, from_database ? input_short_name(fact->path) : fact->detail);
+        adopt(assembly, entry->path, from_database ? input_short_name(entry->path) : entry->detail);
         return;
     }
-    struct file *file = file_at(assembly, fact->path, input_short_name(fact->path));
-    if (fact->kind == FACT_USE)
-        PUSH(&file->uses, *fact);
-    else if (fact->kind == FACT_HOST)
-        file->hosts_sites = true;
-    else if (fact->kind == FACT_MISTAKE)
-        remark_add(&file->warnings, fact->line, fact->detail);
+    struct file *file = file_at(assembly, entry->path, input_short_name(entry->path));
+    if (entry->kind == ENTRY_USE)
+        PUSH(&file->uses, *entry);
+    else if (entry->kind == ENTRY_INCLUDES_FRAGMENT)
+        file->includes_fragment = true;
+    else if (entry->kind == ENTRY_MISTAKE)
+        remark_add(&file->warnings, entry->line, entry->detail);
     else
-        remark_add(&file->left_alone, fact->line, remark_left_alone(fact->name, fact->detail));
+        remark_add(&file->left_alone, entry->line, remark_left_alone(entry->name, entry->detail));
 }
 
 /* The current directory, widened to hold the inputs; but not widened to the whole machine. */
@@ -133,17 +133,16 @@ static int compare_files(const void *left, const void *right)
     return strcmp((*(struct file *const *)left)->name, (*(struct file *const *)right)->name);
 }
 
-struct project project_assemble(const inputs *list, const facts *found,
+struct project project_assemble(const inputs *list, const index_entries *found,
                                 const struct options *options)
 {
     struct assembly assembly = {.boundary = find_boundary(list, options), .options = options};
     struct project *project = &assembly.project;
     project->root = assembly.boundary;
-    EACH (fact, found)
-        take_fact(&assembly, fact);
+    EACH (entry, found)
+        take_entry(&assembly, entry);
     for (size_t i = 0; i < project->files.count; i++)
         adopt_quoted_includes(&assembly, project->files.items[i]);
-    if (project->files.count)
-        qsort((void *)project->files.items, project->files.count, sizeof(void *), compare_files);
+    sort((void *)project->files.items, project->files.count, sizeof(void *), compare_files);
     return *project;
 }

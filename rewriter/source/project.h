@@ -3,7 +3,7 @@
 #define REWRITER_SOURCE_PROJECT_H
 
 #include "core/lexer.h"
-#include "source/facts.h"
+#include "source/index.h"
 #include "source/inputs.h"
 
 struct remark {
@@ -18,10 +18,10 @@ struct file {
     const char *real_path;
     strings paths;       /* the absolute paths by which it is reached */
     const char *outside; /* why it is not ours to change, or NULL */
-    bool hosts_sites;
+    bool includes_fragment;
     struct buffer text;
     struct tokens tokens;
-    facts uses;
+    index_entries uses;
     remarks sites, left_alone, warnings;
     struct buffer rewritten; /* the same as `text` if nothing changes */
 };
@@ -29,10 +29,10 @@ struct file {
 struct project {
     VECTOR(struct file *) files; /* sorted by name */
     const char *root;            /* copies keep their paths relative to this */
-    facts definitions;
+    index_entries definitions;
 };
 
-struct project project_assemble(const inputs *list, const facts *found,
+struct project project_assemble(const inputs *list, const index_entries *found,
                                 const struct options *options);
 
 /* Keeps the list in order of line, and ignores a remark that it has already. */

@@ -60,7 +60,7 @@ void prologue_add(edits *list, const struct file *file, const char *header, bool
 {
     const struct tokens *tokens = &file->tokens;
     size_t first = file->text.size;
-    size_t last = file->hosts_sites ? file->text.size : 0;
+    size_t last = file->includes_fragment ? file->text.size : 0;
     EACH (edit, list) {
         first = edit->offset < first ? edit->offset : first;
         last = edit->offset > last ? edit->offset : last;

@@ -3,7 +3,7 @@
 #include "source/diff.h"
 #include "source/output.h"
 #include "source/plan.h"
-#include "source/survey.h"
+#include "source/workers.h"
 #include "util/files.h"
 
 #include <stdio.h>
@@ -58,7 +58,7 @@ static void handle_file(struct file *file, const struct project *project,
 
 static const char *counted(size_t count, const char *noun)
 {
-    return text_format("%zu %s%s", count, noun, count == 1 ? "" : "s");
+    return text_format("%zu %s%s", count, noun, plural((long long)count));
 }
 
 static void print_summary(const struct tally *tally, const struct options *options)
@@ -78,7 +78,7 @@ int source_run(const struct options *options)
     struct tally tally = {0};
     libclang_load();
     inputs list = inputs_gather(options, &tally.refused);
-    facts found = survey_all(&list, options, &tally.refused);
+    index_entries found = index_in_parallel(&list, options, &tally.refused);
     struct project project = project_assemble(&list, &found, options);
     if (options->action == ACTION_COPY)
         output_check_directory(&project, options);
@@ -88,7 +88,7 @@ int source_run(const struct options *options)
     if (writes && (tally.sites || !tally.refused))
         print_summary(&tally, options);
     if (tally.refused)
-        return EXIT_TROUBLE;
+        return EXIT_MISUSE;
     const char *command = writes ? output_build_command(&list, &project, options) : NULL;
     if (command)
         printf("Build with:\n  %s\n", command);

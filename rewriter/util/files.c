@@ -99,6 +99,12 @@ bool file_exists(const char *path)
     return access(path, F_OK) == 0;
 }
 
+bool file_is_regular(const char *path)
+{
+    struct stat status;
+    return stat(path, &status) == 0 && S_ISREG(status.st_mode);
+}
+
 bool file_make_parents(const char *path)
 {
     for (const char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/'))
@@ -113,12 +119,6 @@ const char *file_error(void)
                           : strerror(errno);
 }
 
-const char *path_base(const char *path)
-{
-    const char *slash = strrchr(path, '/');
-    return slash ? slash + 1 : path;
-}
-
 const char *path_parent(const char *path)
 {
     const char *slash = strrchr(path, '/');
@@ -129,13 +129,13 @@ const char *path_parent(const char *path)
 
 const char *path_extension(const char *path)
 {
-    const char *dot = strrchr(path_base(path), '.');
+    const char *dot = strrchr(base_name(path), '.');
     return dot ? dot : "";
 }
 
 const char *path_stem(const char *path)
 {
-    const char *base = path_base(path);
+    const char *base = base_name(path);
     return text_copy(base, strlen(base) - strlen(path_extension(base)));
 }
 

@@ -19,12 +19,12 @@ bool file_write(const char *path, const struct buffer *content);
 bool file_replace(const char *path, const struct buffer *content, mode_t mode);
 
 bool file_exists(const char *path);
+bool file_is_regular(const char *path);
 bool file_make_parents(const char *path);
 
 /* strerror(errno), with the limit spelt out for EFBIG. */
 const char *file_error(void);
 
-const char *path_base(const char *path);
 const char *path_parent(const char *path);
 
 /* The last dot of the base name and what follows, or "". */

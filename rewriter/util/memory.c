@@ -1,7 +1,5 @@
 #include "util/memory.h"
 
-#include "util/message.h"
-
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
@@ -18,10 +16,7 @@ static void *resize(void *memory, size_t count, size_t element_size)
     struct block *block = memory ? (struct block *)memory - 1 : NULL;
     if (count > (SIZE_MAX - sizeof *block) / element_size)
         die("out of memory");
-    struct block *moved = realloc(block, sizeof *block + count * element_size);
-    if (!moved)
-        die("out of memory");
-    block = moved;
+    block = reallocate(block, sizeof *block + count * element_size);
     if (!memory)
         *block = (struct block){&blocks, blocks.next};
     block->previous->next = block;

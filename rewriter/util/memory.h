@@ -3,9 +3,7 @@
 #ifndef REWRITER_UTIL_MEMORY_H
 #define REWRITER_UTIL_MEMORY_H
 
-#include <stddef.h>
-
-#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+#include "base/base.h"
 
 #define VECTOR(type)                                                                               \
     struct {                                                                                       \

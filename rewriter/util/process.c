@@ -176,6 +176,8 @@ pid_t process_start(const strings *command, struct redirection redirection)
         return child;
     redirect(STDIN_FILENO, redirection.input, O_RDONLY);
     redirect(STDOUT_FILENO, redirection.output, O_WRONLY | O_CREAT | O_APPEND);
+    if (redirection.in_english)
+        setenv("LANGUAGE", "C", 1);
     process_become(command);
 }
 

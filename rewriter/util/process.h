@@ -13,6 +13,7 @@ enum {
 /* Files for a child's standard streams. NULL inherits ours. */
 struct redirection {
     const char *input, *output, *errors;
+    bool in_english; /* for messages that we read */
 };
 
 /* A new path, ending in the given name, in a directory that is removed when we end. */

@@ -1,7 +1,10 @@
 #include "util/text.h"
 
+#include "base/print.h"
+
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 static char *buffer_extend(struct buffer *buffer, size_t size)
@@ -147,22 +150,21 @@ const char *text_escape(const char *text)
     return buffer_text(&escaped);
 }
 
-static const char *shell_word(const char *text)
+void tell_at(const char *file, unsigned line, const char *severity, const char *text)
 {
-    static const char plain[] =
-        "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+=,./:@%";
-    if (*text && !text[strspn(text, plain)])
-        return text;
-    struct buffer word = {0};
-    for (; *text; text++)
-        buffer_add(&word, *text == '\'' ? "'\\''" : text, *text == '\'' ? 4 : 1);
-    return text_format("'%s'", buffer_text(&word));
+    print_text(stderr, "%s:%zu: %s: %s [memrewrite]\n", file, (size_t)line, severity, text);
 }
 
 const char *strings_shell_line(const strings *words)
 {
-    strings quoted = {0};
-    EACH (word, words)
-        PUSH(&quoted, shell_word(*word));
-    return strings_join(&quoted, " ");
+    struct builder builder;
+    FILE *out = builder_open(&builder);
+    EACH (word, words) {
+        fputs(word == words->items ? "" : " ", out);
+        print_shell_word(out, *word);
+    }
+    char *built = builder_finish(&builder);
+    const char *line = text_format("%s", built);
+    free(built);
+    return line;
 }

@@ -3,7 +3,6 @@
 #define REWRITER_UTIL_TEXT_H
 
 #include "util/memory.h"
-#include "util/message.h"
 
 #include <stdbool.h>
 
@@ -37,6 +36,9 @@ bool text_among(const char *text, const char *words);
 
 /* The inside of a C string literal that holds the text, in ASCII. */
 const char *text_escape(const char *text);
+
+/* Writes "FILE:LINE: SEVERITY: TEXT [memrewrite]" to standard error. */
+void tell_at(const char *file, unsigned line, const char *severity, const char *text);
 
 /* The words, quoted where a shell needs it. */
 const char *strings_shell_line(const strings *words);

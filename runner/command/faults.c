@@ -125,6 +125,8 @@ int command_faults(int argc, char **argv)
     results_close(&sweep.results);
     if (status == EXIT_SUCCESS || sweep.results.report.error_count)
         write_text(stdout, &sweep.results.report, &sweep.results.sources);
+    else
+        write_text_gaps(stderr, &sweep.results.report);
     fflush(stdout);
     if (jobs_interruption()) {
         say("interrupted; the results are incomplete");

@@ -1,5 +1,6 @@
 /* The runs in which an allocation fails. */
 #include "base/print.h"
+#include "command/suggestion.h"
 #include "command/sweep.h"
 #include "command/verdict.h"
 #include "data/finding.h"
@@ -35,29 +36,13 @@ static char *options_of_run(const struct sweep *sweep, size_t run)
     return options;
 }
 
-/* PREFIX goes between the variables and the command. */
-static json_t *new_replay_line(const struct sweep *sweep, size_t run, const char *prefix)
+static void suggest_replay(const struct sweep *sweep, size_t run, json_t *fault)
 {
-    struct builder builder;
-    FILE *out = builder_open(&builder);
     char *options = options_of_run(sweep, run);
-    fputs(OPTIONS_VARIABLE "=", out);
-    print_shell_word(out, options);
-    const char *validate = getenv("MEM_VALIDATE");
-    if (validate) {
-        fputs(" MEM_VALIDATE=", out);
-        print_shell_word(out, validate);
-    }
-    fputs(prefix, out);
-    for (char **word = sweep->command; *word; word++) {
-        fputc(' ', out);
-        print_shell_word(out, *word);
-    }
-    char *text = builder_finish(&builder);
-    json_t *line = json_string(text);
-    free(text);
+    suggest(fault, "replay", options, NULL, sweep->command);
+    if (is_late(json_array_get(json_object_get(fault, "causes"), 0)))
+        suggest(fault, "rerun", options, "--pinpoint", sweep->command);
     free(options);
-    return line;
 }
 
 static void start_run(const struct sweep *sweep, struct progress *progress, size_t slot)
@@ -81,11 +66,9 @@ static json_t *records_of(const struct sweep *sweep, const struct job *job, size
     job_read(job, evidence_add, &evidence);
     evidence_add_ending(&evidence, job->ending);
     json_t *fault = verdict(&evidence, job->ending);
-    json_object_set_new(fault, "replay", new_replay_line(sweep, run, ""));
-    if (is_late(json_array_get(json_object_get(fault, "causes"), 0)))
-        json_object_set_new(fault, "rerun",
-                            new_replay_line(sweep, run, " memdebug run --pinpoint --"));
+    suggest_replay(sweep, run, fault);
     json_t *records = json_pack("[o]", fault);
+    json_array_extend(records, evidence.unchecked);
     if (outcome_of(fault) == OUTCOME_MISSED) {
         if (sweep->unit != EACH_ALLOCATION)
             copy_member(fault, json_array_get(sweep->targets, run), "location");

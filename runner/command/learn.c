@@ -76,7 +76,7 @@ static void show_end_of_output(int output)
 static int judge(const struct lesson *lesson, const struct ending *ending)
 {
     const struct sweep *sweep = lesson->sweep;
-    if (!check_instrumented(&sweep->results, sweep->command))
+    if (!check_instrumented(&sweep->results, sweep->command, false))
         return EXIT_MISUSE;
     if (lesson->has_injection) {
         complain("the program's options already make an allocation fail; remove fail_at, fail_site "

@@ -2,6 +2,7 @@
 #include "command/command.h"
 #include "data/reader.h"
 #include "format/format.h"
+#include "format/suppressions.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -12,7 +13,8 @@ static const struct syntax SYNTAX = {
     "\n"
     "Merges findings files and writes one report to standard output. FILE may be -.\n"
     "\n"
-    "  --format FORMAT    text (the default), json, sarif, junit or html\n"
+    "  --format FORMAT    text (the default), json, sarif, junit, html, or\n"
+    "                     suppressions: a file that ignores just these findings\n"
     "  --source-root DIR  where to look for sources, and what paths in sarif,\n"
     "                     junit and html are relative to\n"
     "                     (default: the current directory)\n"
@@ -25,13 +27,15 @@ static const struct syntax SYNTAX = {
                             {0}},
 };
 
-static const char *const FORMATS[] = {"text", "json", "sarif", "junit", "html"};
-static report_writer *const WRITERS[COUNT_OF(FORMATS)] = {write_text, write_json, write_sarif,
-                                                          write_junit, write_html};
+static const char *const FORMATS[] = {"text", "json", "sarif", "junit", "html", "suppressions"};
+/* Suppressions are made from the records, so they have no writer of this kind. */
+static report_writer *const WRITERS[COUNT_OF(FORMATS)] = {write_text,  write_json, write_sarif,
+                                                          write_junit, write_html, NULL};
 
 struct merge {
     struct report report;
     char *dropped_prefix; /* Of file names; NULL to keep them as they are. */
+    json_t *suppressions; /* NULL unless they are wanted. */
 };
 
 static void merge_record(json_t *record, void *context)
@@ -39,6 +43,8 @@ static void merge_record(json_t *record, void *context)
     struct merge *merge = context;
     if (merge->dropped_prefix)
         shorten_file_names(record, merge->dropped_prefix);
+    if (merge->suppressions)
+        suppressions_add(merge->suppressions, record);
     report_add(record, &merge->report);
 }
 
@@ -86,10 +92,13 @@ int command_report(int argc, char **argv)
 
     /* These are read on other machines, where the checkout's place is only noise. */
     bool is_portable = write_report != write_text && write_report != write_json;
-    struct merge merge = {.dropped_prefix = is_portable ? source_root(root) : NULL};
+    struct merge merge = {.dropped_prefix = is_portable ? source_root(root) : NULL,
+                          .suppressions = write_report ? NULL : json_object()};
     report_init(&merge.report);
     bool usable = read_all(&merge, operands(argc, argv, "the findings file"));
-    if (usable) {
+    if (usable && !write_report) {
+        write_suppressions(stdout, merge.suppressions, &merge.report);
+    } else if (usable) {
         struct sources sources;
         report_finish(&merge.report);
         sources_init(&sources, root, &merge.report);
@@ -97,6 +106,7 @@ int command_report(int argc, char **argv)
         sources_free(&sources);
     }
     report_free(&merge.report);
+    json_decref(merge.suppressions);
     free(merge.dropped_prefix);
     return usable ? EXIT_SUCCESS : EXIT_MISUSE;
 }

@@ -69,13 +69,19 @@ bool check_started(const struct job *job, char **command)
     return !job->ending->start_error;
 }
 
-bool check_instrumented(const struct results *results, char **command)
+bool check_instrumented(const struct results *results, char **command, bool is_preloaded)
 {
-    if (results->report.started_count > 0)
+    if (report_checked_count(&results->report, CHECKED_WITHOUT_REWRITING) > 0)
         return true;
-    complain("nothing was checked: neither %s nor a process that it started is instrumented%s",
-             command[0], getenv(OPTIONS_VARIABLE) ? ", or " OPTIONS_VARIABLE " stopped it" : "");
-    say("build with 'memrewrite --cc' or target_enable_memdebug(), and let " OPTIONS_VARIABLE
-        " reach the program");
+    if (results->report.started_count > 0) {
+        complain("nothing was checked: every process left its heap to another allocator");
+        return false;
+    }
+    complain("nothing was checked: neither %s nor a process that it started %s%s", command[0],
+             is_preloaded ? "loaded the runtime" : "is instrumented",
+             getenv(OPTIONS_VARIABLE) ? ", or " OPTIONS_VARIABLE " stopped it" : "");
+    if (!is_preloaded)
+        say("build with 'memrewrite --cc' or target_enable_memdebug(), and let " OPTIONS_VARIABLE
+            " reach the program; 'memdebug run --preload' checks less, with no rebuild");
     return false;
 }

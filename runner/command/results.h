@@ -22,6 +22,6 @@ void results_free(struct results *results);
 
 /* Each says so if the answer is no. */
 bool check_started(const struct job *job, char **command);
-bool check_instrumented(const struct results *results, char **command);
+bool check_instrumented(const struct results *results, char **command, bool is_preloaded);
 
 #endif

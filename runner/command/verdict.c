@@ -11,37 +11,79 @@ static char *baseline_key(const json_t *finding)
     return is_late(finding) ? finding_origin(finding) : finding_identity(finding);
 }
 
+static long long blocks_of(const json_t *finding)
+{
+    return add_counts(get_count(finding, "blocks"), get_count(finding, "indirect_blocks"));
+}
+
+static void raise_count(json_t *counts, const char *key, long long count)
+{
+    if (count >= get_count(counts, key))
+        json_object_set_new_nocheck(counts, key, json_integer(count));
+}
+
+/* A leak may have its stack in one run and not in another. So beside the blocks under each key, the
+ * baseline has those of each line, for a leak that comes without a stack. */
+static char *line_key(const json_t *leak)
+{
+    return format_string("line\n%s", place_in(leak).text);
+}
+
 void baseline_add(json_t *baseline, const json_t *record)
 {
     json_t *finding = finding_from(record);
     if (!finding)
         return;
     char *key = baseline_key(finding);
-    if (get_count(finding, "blocks") >= get_count(baseline, key))
-        json_object_set_new_nocheck(baseline, key, json_integer(get_count(finding, "blocks")));
+    long long known_blocks = get_count(baseline, key);
+    raise_count(baseline, key, blocks_of(finding));
+    if (is_leak(finding)) {
+        char *line = line_key(finding);
+        raise_count(baseline, line,
+                    add_counts(get_count(baseline, line), get_count(baseline, key) - known_blocks));
+        free(line);
+    }
     free(key);
     json_decref(finding);
+}
+
+static bool covers(const json_t *baseline, char *key, const json_t *finding)
+{
+    bool known = json_object_get(baseline, key) && blocks_of(finding) <= get_count(baseline, key);
+    free(key);
+    return known;
 }
 
 /* A site that always leaks is to blame again only if it leaks more blocks. */
 static bool is_in_baseline(const json_t *baseline, const json_t *finding)
 {
-    char *key = baseline_key(finding);
-    bool known =
-        json_object_get(baseline, key) && get_count(finding, "blocks") <= get_count(baseline, key);
-    free(key);
+    if (covers(baseline, baseline_key(finding), finding))
+        return true;
+    if (!is_leak(finding))
+        return false;
+    json_t *callers = new_leak_callers(finding);
+    size_t caller_count = json_array_size(callers);
+    json_decref(callers);
+    if (caller_count == 0)
+        return covers(baseline, line_key(finding), finding);
+    json_t *stackless = json_copy((json_t *)finding);
+    json_object_del(stackless, "notes");
+    bool known = covers(baseline, baseline_key(stackless), finding);
+    json_decref(stackless);
     return known;
 }
 
 void evidence_init(struct evidence *evidence, const json_t *baseline)
 {
-    *evidence = (struct evidence){.baseline = baseline, .troubles = json_array()};
+    *evidence = (struct evidence){
+        .baseline = baseline, .troubles = json_array(), .unchecked = json_array()};
 }
 
 void evidence_free(struct evidence *evidence)
 {
     json_decref(evidence->injected);
     json_decref(evidence->troubles);
+    json_decref(evidence->unchecked);
 }
 
 void evidence_add(json_t *record, void *context)
@@ -49,6 +91,8 @@ void evidence_add(json_t *record, void *context)
     struct evidence *evidence = context;
     if (is_record(record, "injected") && !evidence->injected)
         evidence->injected = json_incref(record);
+    if (is_record(record, "unchecked"))
+        json_array_append(evidence->unchecked, record);
     json_t *finding = finding_from(record);
     if (finding && !is_in_baseline(evidence->baseline, finding))
         json_array_append(evidence->troubles, record);

@@ -10,8 +10,9 @@ void baseline_add(json_t *baseline, const json_t *record);
 
 struct evidence {
     const json_t *baseline;
-    json_t *injected; /* The first "injected" record. */
-    json_t *troubles; /* The records of what went wrong, less the baseline's. */
+    json_t *injected;  /* The first "injected" record. */
+    json_t *troubles;  /* The records of what went wrong, less the baseline's. */
+    json_t *unchecked; /* The "unchecked" records. */
 };
 
 void evidence_init(struct evidence *evidence, const json_t *baseline);

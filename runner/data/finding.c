@@ -9,9 +9,7 @@ const char *const IDENTIFYING_ROLES[] = {"allocated", "freed", "failed", NULL};
 
 static bool is_in_libc(const json_t *frame)
 {
-    const char *module = get_text(frame, "module");
-    const char *slash = strrchr(module, '/');
-    const char *name = slash ? slash + 1 : module;
+    const char *name = base_name(get_text(frame, "module"));
     return strncmp(name, "libc.so", 7) == 0 || strncmp(name, "ld-", 3) == 0 ||
            strncmp(name, "linux-vdso", 10) == 0;
 }
@@ -111,6 +109,7 @@ static json_t *from_fault(const json_t *fault)
     copy_member(finding, fault, "rerun");
     copy_member(finding, fault, "outcome");
     copy_member(finding, fault, "replay");
+    copy_member(finding, fault, "directory");
     return finding;
 }
 
@@ -146,7 +145,7 @@ bool is_headed_by_culprit(const json_t *finding)
 
 const char *rerun_purpose(const json_t *finding)
 {
-    return is_leak(finding) ? "for the allocation stack" : "to stop at the write";
+    return is_late(finding) ? "to stop at the write" : "for the allocation stack";
 }
 
 const json_t *finding_note(const json_t *finding, const char *role)
@@ -155,6 +154,30 @@ const json_t *finding_note(const json_t *finding, const char *role)
         if (has_text(note, "role", role))
             return note;
     return NULL;
+}
+
+json_t *new_shared_stack(const json_t *finding)
+{
+    json_t *stack = json_array();
+    bool is_partly_shared = json_object_get(finding, "shared_frames");
+    FOR_EACH (frame, json_object_get(finding_note(finding, "allocated"), "stack"))
+        if (!is_partly_shared || (long long)frame_index < get_count(finding, "shared_frames"))
+            json_array_append(stack, frame);
+    return stack;
+}
+
+json_t *new_leak_callers(const json_t *finding)
+{
+    /* In a sweep, the allocation that failed tells them apart. */
+    bool has_callers = is_leak(finding) && !json_object_get(finding, "outcome");
+    return has_callers ? new_shared_stack(finding) : json_array();
+}
+
+long long leaked_bytes_of(const json_t *finding)
+{
+    return is_leak(finding)
+               ? add_counts(get_count(finding, "bytes"), get_count(finding, "indirect_bytes"))
+               : 0;
 }
 
 char *finding_identity(const json_t *finding)
@@ -169,6 +192,10 @@ char *finding_identity(const json_t *finding)
         bool repeats_location = is_leak(finding) && strcmp(*role, "allocated") == 0;
         fprintf(key.stream, "\n%s", note && !repeats_location ? place_in(note).text : "");
     }
+    json_t *callers = new_leak_callers(finding);
+    FOR_EACH (frame, callers)
+        fprintf(key.stream, "\n%s", place_of(frame).text);
+    json_decref(callers);
     return builder_finish(&key);
 }
 

@@ -20,6 +20,12 @@ const json_t *finding_note(const json_t *finding, const char *role);
 
 /* The roles of the notes whose locations tell findings apart. NULL ends the list. */
 extern const char *const IDENTIFYING_ROLES[];
+/* The frames of the allocation's stack that all the finding's blocks have in common. */
+json_t *new_shared_stack(const json_t *finding);
+/* The frames that tell a leak from others of its line. */
+json_t *new_leak_callers(const json_t *finding);
+/* With what was lost through it. 0 for a finding of another kind. */
+long long leaked_bytes_of(const json_t *finding);
 
 /* What the command in the "rerun" member is for, in the runtime's words. */
 const char *rerun_purpose(const json_t *finding);

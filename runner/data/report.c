@@ -8,6 +8,7 @@ void report_init(struct report *report)
 {
     *report = (struct report){.entry_index = json_object(), .process_index = json_object()};
     sites_init(&report->sites);
+    unchecked_init(&report->unchecked);
 }
 
 void report_free(struct report *report)
@@ -22,6 +23,7 @@ void report_free(struct report *report)
     free(report->entries);
     free(report->processes);
     sites_free(&report->sites);
+    unchecked_free(&report->unchecked);
     json_decref(report->entry_index);
     json_decref(report->process_index);
 }
@@ -40,6 +42,7 @@ static size_t process_of(struct report *report, const json_t *record)
         report->processes =
             extend(report->processes, report->process_count++, sizeof *report->processes);
         report->processes[position] = (struct process){
+            .extent = is_record(record, "start") ? CHECKED_AS_BUILT : CHECKED_NOTHING,
             .pid = get_count(record, "pid"),
             .program = format_string("%s", get_text(record, "program")),
             .directory = format_string("%s", get_text(record, "directory")),
@@ -62,6 +65,16 @@ static void add_sample(struct process *process, const json_t *record)
         process->peak_bytes = sample.bytes;
 }
 
+static void add_unchecked(struct report *report, const json_t *record, size_t position)
+{
+    struct process *process = &report->processes[position];
+    unchecked_add(&report->unchecked, record, position, process->program);
+    if (has_text(record, "what", "everything"))
+        process->extent = CHECKED_NOTHING;
+    else if (has_text(record, "what", "code") && process->extent == CHECKED_AS_BUILT)
+        process->extent = CHECKED_WITHOUT_REWRITING;
+}
+
 /* Of duplicates the first is kept, or for a leak the largest. */
 static void add_finding(struct report *report, const json_t *finding, size_t process)
 {
@@ -76,7 +89,7 @@ static void add_finding(struct report *report, const json_t *finding, size_t pro
         report->error_count += !is_deliberate(finding);
     }
     struct entry *entry = &report->entries[position];
-    long long leaked_bytes = entry->is_leak ? get_count(finding, "bytes") : 0;
+    long long leaked_bytes = leaked_bytes_of(finding);
     if (entry->occurrences++ == 0 || leaked_bytes > entry->leaked_bytes) {
         free(entry->json);
         entry->json = json_dumps(finding, JSON_COMPACT);
@@ -97,6 +110,8 @@ void report_add(json_t *record, void *context)
         add_sample(process, record);
     else if (is_record(record, "fault"))
         sites_add_fault(&report->sites, record);
+    else if (is_record(record, "unchecked"))
+        add_unchecked(report, record, position);
 
     json_t *finding = finding_from(record);
     if (finding)
@@ -128,11 +143,22 @@ void report_finish(struct report *report)
     sites_finish(&report->sites);
 }
 
+size_t report_checked_count(const struct report *report, enum extent least)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < report->process_count; i++)
+        count += report->processes[i].extent >= least;
+    return count;
+}
+
 json_t *report_finding(const struct report *report, size_t position)
 {
     const struct entry *entry = &report->entries[position];
     const char *program = report->processes[entry->process].program;
+    const char *directory = report->processes[entry->process].directory;
     json_t *finding = json_loads(entry->json, 0, NULL);
+    if (*directory && json_object_get(finding, "rerun") && !json_object_get(finding, "directory"))
+        json_object_set_new(finding, "directory", json_string(directory));
     json_object_set_new(finding, "occurrences", json_integer(entry->occurrences));
     if (*program)
         json_object_set_new(finding, "program", json_string(program));

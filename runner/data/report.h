@@ -3,6 +3,7 @@
 #define RUNNER_REPORT_H
 
 #include "data/sites.h"
+#include "data/unchecked.h"
 
 struct heap_sample {
     long long allocations;
@@ -11,7 +12,15 @@ struct heap_sample {
     long long bytes;
 };
 
+/* From least to most. */
+enum extent {
+    CHECKED_NOTHING,
+    CHECKED_WITHOUT_REWRITING,
+    CHECKED_AS_BUILT
+};
+
 struct process {
+    enum extent extent;
     long long pid;
     char *program;
     char *directory;
@@ -39,6 +48,7 @@ struct report {
     struct process *processes;
     size_t process_count;
     size_t started_count; /* The processes that wrote a "start" record. */
+    struct unchecked unchecked;
     struct sites sites;
     json_t *entry_index;   /* identity -> position */
     json_t *process_index; /* pid in the current file -> position */
@@ -53,7 +63,11 @@ void report_next_file(struct report *report);
 /* Orders the entries: errors as they came, leaks by size, deliberate stops. Ends the adding. */
 void report_finish(struct report *report);
 
-/* A new reference to the entry's finding, with "occurrences" and "program" added. */
+/* How many processes were checked to this extent or more. */
+size_t report_checked_count(const struct report *report, enum extent least);
+
+/* A new reference to the entry's finding, with "occurrences" and "program" added, and "directory"
+ * if it suggests a command. */
 json_t *report_finding(const struct report *report, size_t position);
 
 #endif

@@ -10,5 +10,11 @@ report_writer write_text, write_json, write_sarif, write_junit, write_html;
 
 /* One finding of the text format. */
 void write_text_finding(FILE *out, const json_t *finding, struct sources *sources);
+/* A warning for each check that could not be made. */
+void write_text_gaps(FILE *out, const struct report *report);
+
+/* The command in a member of a finding, such that it runs from the current directory. The caller
+ * frees it. */
+char *runnable_command(const json_t *finding, const char *member);
 
 #endif

@@ -5,6 +5,7 @@
 #include "data/finding.h"
 #include "format/format.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 enum {
@@ -91,11 +92,15 @@ static void write_finding(FILE *out, const json_t *finding, size_t position,
     write_damage(out, finding);
     if (*get_text(finding, "help"))
         print_xml(out, "<p><b>Help:</b> %s</p>\n", get_text(finding, "help"));
-    if (*get_text(finding, "replay"))
-        print_xml(out, "<p><b>Replay:</b> <kbd>%s</kbd></p>\n", get_text(finding, "replay"));
-    if (*get_text(finding, "rerun"))
+    char *replay = runnable_command(finding, "replay");
+    char *rerun = runnable_command(finding, "rerun");
+    if (*replay)
+        print_xml(out, "<p><b>Replay:</b> <kbd>%s</kbd></p>\n", replay);
+    if (*rerun)
         print_xml(out, "<p><b>Next:</b> %s, run <kbd>%s</kbd></p>\n", rerun_purpose(finding),
-                  get_text(finding, "rerun"));
+                  rerun);
+    free(replay);
+    free(rerun);
     write_stack(out, json_object_get(finding, "stack"), "Stack at detection");
     fputs("</details>\n", out);
 }
@@ -128,9 +133,9 @@ static void write_tiles(FILE *out, const struct report *report)
                  coverage_percent(coverage_of(report->sites.items, report->sites.count)));
         write_tile(out, false, value, "of sites made to fail");
     }
-    snprintf(value, sizeof value, "%zu", report->started_count);
-    write_tile(out, report->started_count == 0, value,
-               report->started_count == 1 ? "process checked" : "processes checked");
+    size_t checked = report_checked_count(report, CHECKED_WITHOUT_REWRITING);
+    snprintf(value, sizeof value, "%zu", checked);
+    write_tile(out, checked == 0, value, checked == 1 ? "process checked" : "processes checked");
     fputs("</ul>\n", out);
 }
 
@@ -146,6 +151,12 @@ void write_html(FILE *out, const struct report *report, struct sources *sources)
     fputs("</style></head><body>\n<header><h1>memdebug report</h1>\n", out);
     write_tiles(out, report);
     fputs("</header>\n<main><section id=\"findings\"><h2>Findings</h2>\n", out);
+    FOR_EACH (gap, report->unchecked.gaps) {
+        char *words = gap_in_words(gap);
+        print_xml(out, "<p class=\"card warning\"><span class=\"kind\">unchecked</span> %s</p>\n",
+                  words);
+        free(words);
+    }
     if (report->entry_count == 0)
         fputs("<p class=\"card\">No findings.</p>\n", out);
     for (size_t i = 0; i < report->entry_count; i++) {

@@ -20,6 +20,11 @@ static json_t *summary_value(const struct report *report)
     return summary;
 }
 
+static json_t *gap_value(const struct report *report, size_t position)
+{
+    return json_incref(json_array_get(report->unchecked.gaps, position));
+}
+
 static json_t *site_value(const struct report *report, size_t position)
 {
     const struct site *site = &report->sites.items[position];
@@ -71,6 +76,7 @@ void write_json(FILE *out, const struct report *report, struct sources *sources)
     print_json(out, summary);
     json_decref(summary);
     write_array(out, "findings", report, report->entry_count, report_finding);
+    write_array(out, "unchecked", report, json_array_size(report->unchecked.gaps), gap_value);
     write_array(out, "sites", report, report->sites.count, site_value);
     write_array(out, "heap", report, report->process_count, heap_value);
     fputs("}\n", out);

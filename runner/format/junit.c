@@ -42,6 +42,11 @@ static void write_finding(FILE *out, const json_t *finding, struct sources *sour
     for (const char *const *role = IDENTIFYING_ROLES; *role; role++)
         if (finding_note(finding, *role))
             print_xml(out, ", %s at %s", *role, place_in(finding_note(finding, *role)).text);
+    json_t *callers = new_leak_callers(finding);
+    FOR_EACH (frame, callers)
+        if (frame_index > 0)
+            print_xml(out, ", from %s", place_of(frame).text);
+    json_decref(callers);
     if (is_deliberate(finding))
         fputs("\"><system-out>", out);
     else
@@ -54,10 +59,11 @@ static void write_finding(FILE *out, const json_t *finding, struct sources *sour
 static void write_findings(FILE *out, const struct report *report, struct sources *sources)
 {
     /* Some services reject a file without tests, and one without a process proves nothing. */
-    bool empty = report->entry_count == 0;
+    size_t gaps = json_array_size(report->unchecked.gaps);
+    bool empty = report->entry_count + gaps == 0;
     bool unchecked = empty && report->started_count == 0;
-    open_suite(out, "memdebug findings", report->entry_count + empty, report->error_count,
-               unchecked);
+    open_suite(out, "memdebug findings", report->entry_count + gaps + empty, report->error_count,
+               gaps + unchecked);
     if (empty)
         fprintf(out, "<testcase classname=\"memdebug\" name=\"no findings\">%s</testcase>\n",
                 unchecked ? "<skipped message=\"no instrumented process ran\"/>" : "");
@@ -65,6 +71,14 @@ static void write_findings(FILE *out, const struct report *report, struct source
         json_t *finding = report_finding(report, i);
         write_finding(out, finding, sources);
         json_decref(finding);
+    }
+    FOR_EACH (gap, report->unchecked.gaps) {
+        char *words = gap_in_words(gap);
+        print_xml(out,
+                  "<testcase classname=\"memdebug.unchecked\" name=\"%s: %s\">"
+                  "<skipped message=\"%s\"/></testcase>\n",
+                  get_text(gap, "what"), get_text(gap, "reason"), words);
+        free(words);
     }
     fputs("</testsuite>\n", out);
 }

@@ -2,6 +2,7 @@
 #include "base/print.h"
 #include "data/finding.h"
 #include "format/format.h"
+#include "format/gzip_size.h"
 
 #include <ctype.h>
 #include <stdlib.h>
@@ -10,6 +11,16 @@
 #define SCHEMA                                                                                     \
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
 #define ROOT_ID "SRCROOT"
+
+/* GitHub rejects the whole log if it exceeds one of these. Its other limits are on what a log of
+ * ours has one or none of. */
+enum {
+    MOST_RESULTS = 25000,
+    MOST_LOCATIONS = 1000,         /* in a result */
+    MOST_GZIPPED_BYTES = 10000000, /* in the log */
+    /* For the members around the results, and the fingerprint that the upload adds to each. */
+    SPARE_BYTES = 1000000
+};
 
 static const struct {
     const char *kind;
@@ -20,6 +31,10 @@ static const struct {
      "Compare the size that was allocated with the highest offset that is used."},
     {"heap-underflow", "Memory before the start of a heap block was read or written.",
      "Look for a negative index, or a pointer that was moved back too far."},
+    {"stack-overflow", "Memory outside a local array was read or written.",
+     "Compare the array's length with the lowest and highest index that is used."},
+    {"static-overflow", "Memory outside a static or global array was read or written.",
+     "Compare the array's length with the lowest and highest index that is used."},
     {"use-after-free", "A block was used after it was freed.",
      "Look for a pointer that outlives the free, or one that was kept across a realloc."},
     {"double-free", "A block was freed twice.", "Give the block one owner, on error paths too."},
@@ -27,6 +42,8 @@ static const struct {
      "Free only the pointer that the allocator returned."},
     {"overlap", "Ranges that must be separate overlap.", "Copy with memmove, or through a buffer."},
     {"leak", "A block was never freed.", "Free the block on every path that drops its pointer."},
+    {"uninitialised", "A value that was never set was used.",
+     "Give the variable or the block a value on every path to the use."},
     {"pool-misuse", "A memory pool was used against its rules.",
      "Check that the pool's requests match what its allocator does."},
     {"crash", "The program was ended by a fatal signal.",
@@ -166,14 +183,21 @@ static json_t *new_result_message(const json_t *finding)
     struct builder builder;
     FILE *out = builder_open(&builder);
     fprintf(out, "%s.", get_text(finding, "message"));
-    if (is_late(finding))
+    if (is_late(finding) && !json_object_get(finding, "during"))
         fputs(" The damage was found after the fact: this line is not the faulty write.", out);
     if (*get_text(finding, "help"))
         fprintf(out, " Help: %s.", get_text(finding, "help"));
-    if (*get_text(finding, "replay"))
-        fprintf(out, " Replay: `%s`.", get_text(finding, "replay"));
-    if (*get_text(finding, "rerun"))
-        fprintf(out, " Next: %s, run `%s`.", rerun_purpose(finding), get_text(finding, "rerun"));
+    char *replay = runnable_command(finding, "replay");
+    char *rerun = runnable_command(finding, "rerun");
+    if (*replay)
+        fprintf(out, " Replay: `%s`.", replay);
+    if (*rerun)
+        fprintf(out, " Next: %s, run `%s`.", rerun_purpose(finding), rerun);
+    free(replay);
+    free(rerun);
+    size_t notes = json_array_size(json_object_get(finding, "notes"));
+    if (notes >= MOST_LOCATIONS)
+        fprintf(out, " %zu of its %zu notes were left out.", notes - (MOST_LOCATIONS - 1), notes);
     char *text = builder_finish(&builder);
     json_t *message = new_message(text);
     free(text);
@@ -186,6 +210,8 @@ static json_t *new_result(const json_t *finding, struct sources *sources)
     json_t *stacks = json_array();
     add_stack(stacks, finding, sources);
     FOR_EACH (note, json_object_get(finding, "notes")) {
+        if (note_index >= MOST_LOCATIONS - 1)
+            continue;
         add_stack(stacks, note, sources);
         if (!has_artifact(json_object_get(note, "location")))
             continue;
@@ -222,22 +248,68 @@ static json_t *new_tool(void)
                      "rules", rules);
 }
 
+/* Returns how many it wrote. The report's order puts those that matter least at the end. */
+static size_t write_results(FILE *out, const struct report *report, struct sources *sources)
+{
+    struct gzip_size *size = allocate_zeroed(1, sizeof *size);
+    size_t written = 0;
+    fputs("\"results\":[", out);
+    for (bool fits = true; fits && written < report->entry_count && written < MOST_RESULTS;) {
+        json_t *finding = report_finding(report, written);
+        json_t *result = new_result(finding, sources);
+        struct builder line;
+        fputs(written ? ",\n" : "\n", builder_open(&line));
+        print_json(line.stream, result);
+        char *text = builder_finish(&line);
+        fits = gzip_size_add(size, text) <= MOST_GZIPPED_BYTES - SPARE_BYTES;
+        fputs(fits ? text : "", out);
+        written += fits;
+        free(text);
+        json_decref(result);
+        json_decref(finding);
+    }
+    fputs("],\n", out);
+    free(size);
+    return written;
+}
+
+static void add_notification(json_t *notifications, char *words)
+{
+    json_array_append_new(notifications,
+                          json_pack("{ss so}", "level", "warning", "message", new_message(words)));
+    free(words);
+}
+
+/* What the results do not show (3.20.21). */
+static json_t *new_invocations(const struct report *report, size_t written)
+{
+    json_t *notifications = json_array();
+    FOR_EACH (gap, report->unchecked.gaps)
+        add_notification(notifications, gap_in_words(gap));
+    if (written < report->entry_count) {
+        size_t leaks = 0;
+        for (size_t i = written; i < report->entry_count; i++)
+            leaks += report->entries[i].is_leak;
+        char *words = format_string(
+            "%zu of %zu findings were left out (%zu of them leaks, the smallest), because GitHub "
+            "accepts at most %s in SARIF; the other formats have them all",
+            report->entry_count - written, report->entry_count, leaks,
+            written == MOST_RESULTS ? "25,000 results" : "10 MB after gzip");
+        warn("%s", words);
+        add_notification(notifications, words);
+    }
+    return json_pack("[{sb so}]", "executionSuccessful", true, "toolExecutionNotifications",
+                     notifications);
+}
+
 void write_sarif(FILE *out, const struct report *report, struct sources *sources)
 {
     fputs("{\"version\":\"2.1.0\",\"$schema\":\"" SCHEMA "\",\"runs\":[{\n", out);
     write_member(out, "tool", new_tool());
     write_member(out, "originalUriBaseIds",
                  json_pack("{s{so}}", ROOT_ID, "uri", new_uri(sources->root)));
+    size_t written = write_results(out, report, sources);
+    write_member(out, "invocations", new_invocations(report, written));
     /* Required whenever there are results (3.14.27), though they have no columns. */
-    write_member(out, "columnKind", json_string("unicodeCodePoints"));
-    fputs("\"results\":[", out);
-    for (size_t i = 0; i < report->entry_count; i++) {
-        json_t *finding = report_finding(report, i);
-        json_t *result = new_result(finding, sources);
-        fputs(i ? ",\n" : "\n", out);
-        print_json(out, result);
-        json_decref(result);
-        json_decref(finding);
-    }
-    fputs("]}]}\n", out);
+    fputs("\"columnKind\":\"unicodeCodePoints\"}]}\n", out);
 }

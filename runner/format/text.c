@@ -102,10 +102,24 @@ void write_text_finding(FILE *out, const json_t *finding, struct sources *source
         print_text(out, "help: %s\n", get_text(finding, "help"));
     if (get_count(finding, "occurrences") > 1)
         print_text(out, "note: seen %lld times\n", get_count(finding, "occurrences"));
-    if (*get_text(finding, "replay"))
-        print_text(out, "help: to replay this run:\n  %s\n", get_text(finding, "replay"));
-    if (*get_text(finding, "rerun"))
-        print_text(out, "help: %s, run: %s\n", rerun_purpose(finding), get_text(finding, "rerun"));
+    char *replay = runnable_command(finding, "replay");
+    char *rerun = runnable_command(finding, "rerun");
+    if (*replay)
+        print_text(out, "help: to replay this run:\n  %s\n", replay);
+    if (*rerun)
+        print_text(out, "help: %s, run: %s\n", rerun_purpose(finding), rerun);
+    free(replay);
+    free(rerun);
+}
+
+void write_text_gaps(FILE *out, const struct report *report)
+{
+    FOR_EACH (gap, report->unchecked.gaps) {
+        char *words = gap_in_words(gap);
+        write_label(out, NULL, "warning", MAGENTA);
+        print_text(out, "%s\n", words);
+        free(words);
+    }
 }
 
 static const char *stop_remark(const struct site *site)
@@ -178,9 +192,12 @@ void write_text(FILE *out, const struct report *report, struct sources *sources)
     }
     if (sites_run_count(&report->sites))
         write_sweep(out, &report->sites);
+    write_text_gaps(out, report);
     if (report->error_count)
-        print_text(out, "%zu finding%s\n", report->error_count,
+        print_text(out, "%zu finding%s", report->error_count,
                    plural((long long)report->error_count));
     else
-        fputs("no findings\n", out);
+        fputs("no findings", out);
+    fputs(json_array_size(report->unchecked.gaps) ? ", but not everything was checked\n" : "\n",
+          out);
 }

@@ -4,7 +4,6 @@
 #include "process/scratch.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -54,11 +53,7 @@ void exit_by_signal(int signal_number)
 void job_start(struct job *job, const struct launch *launch)
 {
     job->in_foreground = launch->in_foreground;
-    job->findings_path = scratch_path();
-    int findings = open(job->findings_path, O_WRONLY | O_CREAT, 0600);
-    if (findings < 0)
-        die("cannot create %s: %s", job->findings_path, strerror(errno));
-    close(findings);
+    job->findings_path = scratch_drop_box();
 
     char *options = format_string("%s", launch->options);
     options_set(&options, "report", job->findings_path);
@@ -101,17 +96,30 @@ static bool has_ended(struct job *job)
     return true;
 }
 
+/* Waits for a signal, and returns a job that has ended, or NULL. */
+static struct job *wait_once(struct job *jobs, size_t count, const struct timespec *patience)
+{
+    siginfo_t info;
+    if (sigtimedwait(&awaited_signals, &info, patience) > 0 && info.si_signo != SIGCHLD)
+        pass_on(&info, jobs, count);
+    for (size_t i = 0; i < count; i++)
+        if (has_ended(&jobs[i]))
+            return &jobs[i];
+    return NULL;
+}
+
 struct job *jobs_wait(struct job *jobs, size_t count)
 {
     /* The first turn does not block, but it keeps a stream of endings from hiding an interrupt. */
-    for (const struct timespec *patience = &(struct timespec){0};; patience = NULL) {
-        siginfo_t info;
-        if (sigtimedwait(&awaited_signals, &info, patience) > 0 && info.si_signo != SIGCHLD)
-            pass_on(&info, jobs, count);
-        for (size_t i = 0; i < count; i++)
-            if (has_ended(&jobs[i]))
-                return &jobs[i];
-    }
+    struct job *ended = wait_once(jobs, count, &(struct timespec){0});
+    while (!ended)
+        ended = wait_once(jobs, count, NULL);
+    return ended;
+}
+
+bool job_ends_within(struct job *job, int seconds)
+{
+    return wait_once(job, 1, &(struct timespec){.tv_sec = seconds}) != NULL;
 }
 
 struct job job_run(const struct launch *launch)

@@ -22,6 +22,8 @@ _Noreturn void exit_by_signal(int signal_number);
 void job_start(struct job *job, const struct launch *launch);
 /* Waits for one of the running jobs among JOBS to end, and returns it. */
 struct job *jobs_wait(struct job *jobs, size_t count);
+/* Waits for a running job, but for no longer than that. */
+bool job_ends_within(struct job *job, int seconds);
 /* Starts a job and waits for it. */
 struct job job_run(const struct launch *launch);
 void job_read(const struct job *job, record_visitor *visit, void *context);

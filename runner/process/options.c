@@ -72,6 +72,24 @@ void options_set(char **options, const char *key, const char *value)
     free(option);
 }
 
+void options_set_default(char **options, const char *key, const char *value)
+{
+    char *chosen = options_user_value(key);
+    if (!chosen)
+        options_set(options, key, value);
+    free(chosen);
+}
+
+void options_anchor_path(char **options, const char *key)
+{
+    char *chosen = options_user_value(key);
+    char *absolute = chosen && *chosen != '/' ? realpath(chosen, NULL) : NULL;
+    if (absolute)
+        options_set(options, key, absolute);
+    free(absolute);
+    free(chosen);
+}
+
 char *options_user_value(const char *key)
 {
     char *found = NULL;

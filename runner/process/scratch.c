@@ -5,8 +5,10 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 static char *directory;
@@ -38,22 +40,38 @@ static void create_directory(void)
         die("cannot create a temporary directory in %s: %s", parent, strerror(errno));
     free(real);
     atexit(scratch_remove);
+    /* Others may pass through it, to a file whose name they were given, but may not list it. */
+    (void)chmod(directory, 0711);
 }
 
-char *scratch_path(void)
+static int create_file(char **path)
 {
-    static size_t used;
+    uint64_t secret[2];
     if (!directory)
         create_directory();
-    return format_string("%s/%zu", directory, ++used);
+    if (getentropy(secret, sizeof secret) != 0)
+        die("cannot choose a name for a temporary file: %s", strerror(errno));
+    *path = format_string("%s/%016" PRIx64 "%016" PRIx64, directory, secret[0], secret[1]);
+    int file = open(*path, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+    if (file < 0)
+        die("cannot create %s: %s", *path, strerror(errno));
+    return file;
+}
+
+char *scratch_drop_box(void)
+{
+    char *path;
+    int file = create_file(&path);
+    /* Where modes cannot be changed, the file still serves this user. */
+    (void)fchmod(file, 0622);
+    close(file);
+    return path;
 }
 
 int scratch_file(void)
 {
-    char *path = scratch_path();
-    int file = open(path, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
-    if (file < 0)
-        die("cannot create %s: %s", path, strerror(errno));
+    char *path;
+    int file = create_file(&path);
     unlink(path);
     free(path);
     return file;

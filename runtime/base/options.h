@@ -12,6 +12,11 @@ enum {
     ENGINE_WALK
 };
 enum {
+    ACCESSES_AUTO,
+    ACCESSES_ON,
+    ACCESSES_OFF
+};
+enum {
     LEAKS_LOST,
     LEAKS_ALL,
     LEAKS_OFF,

@@ -20,16 +20,16 @@ bool mdbg_block_intact(struct slot slot)
     return mdbg_block_intact_within(slot, slot.span->range, mdbg_all_bytes_are);
 }
 
-struct block_facts mdbg_facts_of(struct slot slot)
+struct block_info mdbg_block_info(struct slot slot)
 {
     const struct block *block = slot.block;
-    return (struct block_facts){.address = extent_of(slot).body.start,
-                                .size = size_of(slot),
-                                .number = block_number(block),
-                                .series = block->status & BLOCK_OWN ? SERIES_OWN : SERIES_LIBRARY,
-                                .allocated_at = block_site(block),
-                                .freed_at = block_freed_at(block),
-                                .freed = block_state(block) != BLOCK_LIVE};
+    return (struct block_info){.address = extent_of(slot).body.start,
+                               .size = size_of(slot),
+                               .number = block_number(block),
+                               .series = block->status & BLOCK_OWN ? SERIES_OWN : SERIES_LIBRARY,
+                               .allocated_at = block_site(block),
+                               .freed_at = block_freed_at(block),
+                               .freed = block_state(block) != BLOCK_LIVE};
 }
 
 /* A few bytes before the damage, the damage, and a few after. */
@@ -80,7 +80,7 @@ bool mdbg_describe_damage(struct slot slot, struct finding *finding)
 {
     struct extent extent = extent_of(slot);
     struct damage *damage = &finding->damage;
-    *finding = (struct finding){.block = mdbg_facts_of(slot)};
+    *finding = (struct finding){.block = mdbg_block_info(slot)};
     if (mdbg_block_intact(slot))
         return false;
     if (finding->block.freed) {

@@ -17,7 +17,7 @@ typedef bool byte_test(struct range range, unsigned char byte);
 bool mdbg_block_intact_within(struct slot slot, struct range within, byte_test *all_bytes_are);
 bool mdbg_block_intact(struct slot slot);
 
-struct block_facts mdbg_facts_of(struct slot slot);
+struct block_info mdbg_block_info(struct slot slot);
 
 /* Describes damage to `checked`, whose bytes should be `expected`, or all `byte` if that is NULL.
  */

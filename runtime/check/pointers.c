@@ -16,7 +16,7 @@ size_t mdbg_room_at(uintptr_t address)
     return usable ? body.end - address : 0;
 }
 
-void mdbg_describe_access(struct access access, struct block_facts block, struct finding *finding)
+void mdbg_describe_access(struct access access, struct block_info block, struct finding *finding)
 {
     *finding = (struct finding){.fault = FAULT_FREED_USED, .block = block, .access = access};
     if (!block.freed)
@@ -45,7 +45,23 @@ void mdbg_diagnose_access(struct access access, struct finding *finding)
     if (!slot_at(access.address, &slot))
         return;
     prefer_nearer_neighbour(access.address, &slot);
-    mdbg_describe_access(access, mdbg_facts_of(slot), finding);
+    mdbg_describe_access(access, mdbg_block_info(slot), finding);
+}
+
+bool mdbg_diagnose_far_access(struct access access, struct finding *finding)
+{
+    struct span *span = span_at(access.address);
+    struct slot slot;
+    if (!span || span->kind != SPAN_SLAB || slot_at(access.address, &slot))
+        return false;
+    for (size_t index = min_size(slot_index_at(span, access.address), span->used_slots);
+         index-- > 0;) {
+        if (block_state(&span->blocks[index]) != BLOCK_LIVE)
+            continue;
+        mdbg_describe_access(access, mdbg_block_info(slot_at_index(span, index)), finding);
+        return true;
+    }
+    return false;
 }
 
 /* A field's offset may have been added to the pointer, and AArch64 drops its top byte. */
@@ -72,7 +88,7 @@ void mdbg_diagnose_free(uintptr_t address, struct finding *finding)
     struct module module;
     *finding = (struct finding){.fault = FAULT_FREE_WILD, .access.address = address};
     if (slot_at(address, &slot)) {
-        finding->block = mdbg_facts_of(slot);
+        finding->block = mdbg_block_info(slot);
         finding->fault = finding->block.address == address ? FAULT_DOUBLE_FREE : FAULT_FREE_INSIDE;
     } else if (mdbg_module_at(address, &module)) {
         finding->fault = FAULT_FREE_STATIC;
@@ -99,7 +115,7 @@ static bool find_stray_access(const struct signal_event *event, struct finding *
     }
     if (!slot_at(access.address - NEAR, &slot) && !slot_at(access.address + NEAR, &slot))
         return false;
-    mdbg_describe_access(access, mdbg_facts_of(slot), finding);
+    mdbg_describe_access(access, mdbg_block_info(slot), finding);
     return !slot.span->region;
 }
 

@@ -53,6 +53,9 @@ ALWAYS_INLINE size_t room_at(uintptr_t address)
 /* Explains an access that does not lie within a live block's body. */
 void mdbg_diagnose_access(struct access access, struct finding *finding);
 
+/* Explains an access to a slab's slot that has never held a block; false if it is none. */
+bool mdbg_diagnose_far_access(struct access access, struct finding *finding);
+
 /* Explains the freeing of a pointer that is not the start of a live block. */
 void mdbg_diagnose_free(uintptr_t address, struct finding *finding);
 
@@ -60,6 +63,6 @@ void mdbg_diagnose_free(uintptr_t address, struct finding *finding);
 void mdbg_diagnose_crash(const struct signal_event *event, struct finding *finding);
 
 /* Describes an access to a block that is known, whether from the heap or from a pool. */
-void mdbg_describe_access(struct access access, struct block_facts block, struct finding *finding);
+void mdbg_describe_access(struct access access, struct block_info block, struct finding *finding);
 
 #endif

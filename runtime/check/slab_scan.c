@@ -1,34 +1,34 @@
 #include "check/slab_scan.h"
 
 #include "heap/layout.h"
-#include "heap/sketch.h"
+#include "heap/summary.h"
 
 enum {
     GROUP_SLOTS = sizeof(uint64_t),
     FETCHED_AHEAD = KIB
 };
 
-ALWAYS_INLINE bool group_is_sketched(const uint8_t *sketch)
+ALWAYS_INLINE bool group_is_summarised(const uint8_t *summary)
 {
     const uint64_t ones = UINT64_MAX / 255;
     uint64_t bytes;
-    memcpy(&bytes, sketch, sizeof bytes);
-    /* Sketch bytes are below 128, so only a zero borrows into its top bit. */
+    memcpy(&bytes, summary, sizeof bytes);
+    /* Summary bytes are below 128, so only a zero borrows into its top bit. */
     return ((bytes - ones) & (ones << 7)) == 0;
 }
 
-/* Passes over groups of sketched blocks, and returns the index at which they end. */
+/* Passes over groups of summarised blocks, and returns the index at which they end. */
 ALWAYS_INLINE size_t check_groups(const struct span *span, struct range indexes, vector *found)
 {
     const vector guard = mdbg_layout.guard_pattern;
     const wide_vector wide_guard = WIDENED(guard);
-    const uint8_t *sketch = span->slab.sketch;
+    const uint8_t *summary = span->slab.summary;
     const size_t slot_size = span->slot_size;
     uintptr_t border = span->range.start + (indexes.start * slot_size);
     wide_vector at_borders = {0};
     vector at_ends = *found;
     size_t index = indexes.start;
-    for (; index + GROUP_SLOTS <= indexes.end && group_is_sketched(sketch + index);
+    for (; index + GROUP_SLOTS <= indexes.end && group_is_summarised(summary + index);
          index += GROUP_SLOTS) {
         at_ends |= vector_at(border) ^ guard;
 #pragma GCC unroll 8
@@ -36,7 +36,7 @@ ALWAYS_INLINE size_t check_groups(const struct span *span, struct range indexes,
             border += slot_size;
             KEEP_IN_REGISTER(border);
             __builtin_prefetch(pointer_to(border + FETCHED_AHEAD));
-            at_ends |= vector_at(border - SKETCH_ORIGIN + sketch[index + i]) ^ guard;
+            at_ends |= vector_at(border - SUMMARY_ORIGIN + summary[index + i]) ^ guard;
             /* One block's high guard runs on into the next one's low guard. */
             if (i + 1 < GROUP_SLOTS)
                 at_borders |= WIDE_VECTOR_AT(border - VECTOR_BYTES) ^ wide_guard;
@@ -72,18 +72,18 @@ ALWAYS_INLINE size_t end_of_run(const struct block *blocks, struct range indexes
     return index;
 }
 
-ALWAYS_INLINE bool slots_intact_inline(const struct span *span, struct range indexes, bool sketches,
-                                       size_t *freed_bytes)
+ALWAYS_INLINE bool slots_intact_inline(const struct span *span, struct range indexes,
+                                       bool summarises, size_t *freed_bytes)
 {
     const vector guard = mdbg_layout.guard_pattern;
     const struct block *blocks = span->blocks;
     const size_t slot_size = span->slot_size;
-    const uint32_t settled = sketches ? BLOCK_SKETCHED : BLOCK_PLAIN;
+    const uint32_t settled = summarises ? BLOCK_SUMMARISED : BLOCK_PLAIN;
     vector differences = vector_of(0);
     bool intact = true;
     for (size_t index = indexes.start; index < indexes.end;) {
-        /* The sketch's page stays untouched unless it has been drawn on. */
-        if (blocks[index].status & BLOCK_SKETCHED)
+        /* The summary's page stays untouched unless it has been drawn on. */
+        if (blocks[index].status & BLOCK_SUMMARISED)
             index = check_groups(span, (struct range){index, indexes.end}, &differences);
         uintptr_t start = span->range.start + (index * slot_size);
         size_t end = min_size(index + GROUP_SLOTS, indexes.end);
@@ -99,7 +99,7 @@ ALWAYS_INLINE bool slots_intact_inline(const struct span *span, struct range ind
             differences |= differences_in(low_guard_of(extent), guard) |
                            differences_in(high_guard_of(extent), guard);
             if (blocks[index].status & BLOCK_PLAIN)
-                sketch_block(span, index);
+                summarise_block(span, index);
             index++;
             continue;
         }
@@ -116,12 +116,12 @@ ALWAYS_INLINE bool slots_intact_inline(const struct span *span, struct range ind
 }
 
 WITH_BEST_VECTORS(bool, slots_intact,
-                  (const struct span *span, struct range indexes, bool sketches,
+                  (const struct span *span, struct range indexes, bool summarises,
                    size_t *freed_bytes),
-                  (span, indexes, sketches, freed_bytes))
+                  (span, indexes, summarises, freed_bytes))
 
-bool mdbg_slots_intact(const struct span *span, struct range indexes, bool sketches,
+bool mdbg_slots_intact(const struct span *span, struct range indexes, bool summarises,
                        size_t *freed_bytes)
 {
-    return slots_intact(span, indexes, sketches, freed_bytes);
+    return slots_intact(span, indexes, summarises, freed_bytes);
 }

@@ -14,7 +14,14 @@ struct validation {
 /* Adds the damage not yet reported, and remembers `site` as the last to see the heap intact. */
 void mdbg_validate(uint32_t site, int engine, struct validation *validation);
 
-/* The last call known to have seen a block intact, or 0. */
-uint32_t mdbg_last_seen_intact(const struct block_facts *block);
+/* Says that the heap has been known to be intact, with nothing read, up to a call at this site. */
+void mdbg_validation_was_spared(uint32_t site);
+
+/* These two need no lock. Work is counted in small blocks checked. */
+size_t mdbg_last_validation_work(void);
+bool mdbg_validation_tracks_pages(void);
+
+/* The last call that read a damaged block's bytes and saw them intact, or 0. */
+uint32_t mdbg_last_seen_intact(const struct block_info *block);
 
 #endif

@@ -34,6 +34,7 @@ enum {
 };
 
 static struct {
+    struct moment now;
     struct region *hot_regions;
     size_t hot_pages;
     uint64_t explained_faults; /* what the count will be, if only hot pages have been written */
@@ -156,12 +157,22 @@ static bool protect_hot_pages(void)
     return true;
 }
 
+static void check_pages(struct scan *scan, struct region *region, struct range pages)
+{
+    size_t damaged = scan->damaged.count;
+    mdbg_scan_range(scan, pages);
+    if (scan->damaged.count > damaged || scan->overflowed)
+        return;
+    for (size_t page = page_in(region, pages.start); page < page_in(region, pages.end); page++)
+        region->last_read[page] = tracker.now;
+}
+
 static void check_hot_pages(struct scan *scan)
 {
-    for (const struct region *region = tracker.hot_regions; region; region = region->next_hot) {
+    for (struct region *region = tracker.hot_regions; region; region = region->next_hot) {
         struct range run = {region->range.start, region->range.start};
         while (next_hot_run(region, &run))
-            mdbg_scan_range(scan, run);
+            check_pages(scan, region, run);
     }
     tracker.checking_work += scan->work;
     /* Very large blocks are few, and their bodies are not worth tracking. */
@@ -177,7 +188,7 @@ static void forget_hot_pages(void)
     tracker.checking_work = 0;
 }
 
-static bool scan_while_tracking(struct scan *scan, bool just_started)
+static bool scan_while_tracking(struct scan *scan, bool just_started, size_t *seen_written)
 {
     /* Read before listing: a write during the listing then shows at the next call. */
     uint64_t faults = mdbg_fault_count();
@@ -192,19 +203,22 @@ static bool scan_while_tracking(struct scan *scan, bool just_started)
         return false;
     tracker.explained_faults = faults;
     check_hot_pages(scan);
+    *seen_written = scan->damaged.count;
     if (cools)
         forget_hot_pages();
     tracker.work_since_full_scan += scan->work + WORK_PER_CALL;
     if (scans_all) {
         tracker.work_since_full_scan = 0;
-        mdbg_scan_heap(scan);
+        for (struct region *region = mdbg_first_region(); region; region = region->next)
+            check_pages(scan, region, region->range);
     }
     return true;
 }
 
-bool mdbg_scan_written_pages(struct scan *scan)
+bool mdbg_scan_written_pages(struct scan *scan, struct moment now, size_t *seen_written)
 {
-    if (tracker.running && mdbg_tracking_alive() && scan_while_tracking(scan, false))
+    tracker.now = now;
+    if (tracker.running && mdbg_tracking_alive() && scan_while_tracking(scan, false, seen_written))
         return true;
     mdbg_tracking_stop();
     tracker.running = false;
@@ -214,8 +228,13 @@ bool mdbg_scan_written_pages(struct scan *scan)
     }
     tracker.round++;
     tracker.page_shift = (unsigned)__builtin_ctzll(mdbg_page_size());
-    tracker.running = scan_while_tracking(scan, true);
+    tracker.running = scan_while_tracking(scan, true, seen_written);
     return tracker.running;
+}
+
+struct moment mdbg_page_last_read(const struct region *region, uintptr_t address)
+{
+    return region->last_read[page_in(region, address)];
 }
 
 void mdbg_written_pages_after_fork(void)

@@ -1,15 +1,17 @@
 /* glibc's mcheck. The guards are always there, so this only decides who hears of damage. */
 #include "compat/mcheck.h"
 
-#include "api/host.h"
-#include "api/start.h"
-#include "api/validation.h"
+#include "access/units.h"
+#include "alloc/host.h"
 #include "base/options.h"
 #include "check/guards.h"
 #include "check/pointers.h"
 #include "heap/records.h"
 #include "heap/spans.h"
 #include "os/process.h"
+#include "process/heap_check.h"
+#include "process/pass_through.h"
+#include "process/start.h"
 #include "report/output.h"
 
 #include <memdebug/mcheck.h>
@@ -22,29 +24,29 @@ static _Atomic(status_handler *) handler;
 static enum verdict verdict_without_handler = VERDICT_USUAL;
 
 /* Blocks whose damage the handler has heard of, which is then no news at exit. */
-static struct array told; /* of struct block_facts, under the report lock */
+static struct array told; /* of struct block_info, under the report lock */
 
-static bool was_told(const struct block_facts *block)
+static bool was_told(const struct block_info *block)
 {
     bool found = false;
     lock_take(&mdbg_report_lock);
-    const struct block_facts *blocks = (const struct block_facts *)told.items;
+    const struct block_info *blocks = (const struct block_info *)told.items;
     for (size_t i = 0; i < told.count && !found; i++)
         found = blocks[i].address == block->address && blocks[i].number == block->number;
     lock_release(&mdbg_report_lock);
     return found;
 }
 
-static void remember(const struct block_facts *block)
+static void remember(const struct block_info *block)
 {
     lock_take(&mdbg_report_lock);
-    struct block_facts *added = was_told(block) ? NULL : mdbg_array_push(&told, sizeof *added);
+    struct block_info *added = was_told(block) ? NULL : mdbg_array_push(&told, sizeof *added);
     if (added)
         *added = *block;
     lock_release(&mdbg_report_lock);
 }
 
-static bool has_damaged_tail(const struct block_facts *block)
+static bool has_damaged_tail(const struct block_info *block)
 {
     struct slot slot;
     return block->series != SERIES_CHUNK && live_block_at(block->address, &slot) &&
@@ -116,10 +118,12 @@ void mdbg_mcheck_set_verdict(enum verdict verdict)
 static int enable(status_handler *chosen)
 {
     mdbg_start();
-    if (detours() & DETOUR_PASS_THROUGH) {
+    if (slow_reasons() & SLOW_PASS_THROUGH) {
         mdbg_say_why_nothing_is_checked();
         return -1;
     }
+    if (chosen)
+        mdbg_expect_deliberate_damage();
     handler = chosen;
     enabled = true;
     mdbg_error_interceptor = intercept;

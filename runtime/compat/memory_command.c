@@ -1,10 +1,12 @@
 /* Tcl's memory command. Most subcommands set the option of the same name. */
-#include "api/call.h"
-#include "api/settings.h"
-#include "api/start.h"
+#include "call/call.h"
 #include "compat/numbers.h"
 #include "os/standard_error.h"
+#include "process/pass_through.h"
+#include "process/settings.h"
+#include "process/start.h"
 #include "report/listing.h"
+#include "report/notices.h"
 #include "report/output.h"
 
 #include <errno.h>
@@ -22,7 +24,7 @@ enum {
 static int list_live_blocks(const char *name)
 {
     mdbg_start();
-    if (detours() & DETOUR_PASS_THROUGH) {
+    if (slow_reasons() & SLOW_PASS_THROUGH) {
         mdbg_say_why_nothing_is_checked();
         return -ENOTSUP;
     }
@@ -53,7 +55,7 @@ struct command {
 
 static bool show_totals(struct command command)
 {
-    if (detours() & DETOUR_PASS_THROUGH) {
+    if (slow_reasons() & SLOW_PASS_THROUGH) {
         mdbg_text_add(command.result, "nothing is counted, because another allocator has the heap");
         return false;
     }
@@ -89,7 +91,7 @@ static bool set_option(struct command command)
                                 OPTIONS_FROM_CALL, command.result) &&
                 mdbg_settings_change("", OPTIONS_FROM_CALL, command.result);
     lock_release(&mdbg_report_lock);
-    if (detours() & DETOUR_PASS_THROUGH)
+    if (slow_reasons() & SLOW_PASS_THROUGH)
         mdbg_say_why_nothing_is_checked();
     return done;
 }

@@ -1,9 +1,11 @@
 /* glibc's mtrace. Each record is written at once, so a crash loses none. */
-#include "api/observers.h"
-#include "api/start.h"
+#include "call/mode.h"
 #include "heap/page_map.h"
 #include "os/modules.h"
 #include "os/process.h"
+#include "process/pass_through.h"
+#include "process/start.h"
+#include "report/notices.h"
 #include "report/output.h"
 
 #include <memdebug/mcheck.h>
@@ -14,12 +16,14 @@ enum {
 };
 
 /* Both are under the report lock. */
+DECLARE_MODE(mtrace);
+
 static struct kept_file trace;
 static uint64_t first_library_block; /* the lowest number logged, or 0 */
 
 static void stop(void)
 {
-    mdbg_listen_to_blocks(NULL);
+    mdbg_switch_mode(&mdbg_mtrace_mode, false);
     mdbg_stop_keeping(&trace);
 }
 
@@ -109,6 +113,20 @@ static void log_call(const struct call *call, bool freeing, uintptr_t address, s
     busy_end(was_busy);
 }
 
+static void log_allocation(const struct call *call, uintptr_t address, size_t size)
+{
+    if (!thread_is_busy())
+        log_call(call, false, address, size);
+}
+
+static void log_free(const struct call *call, struct block_info block)
+{
+    log_call(call, true, block.address, block.size);
+}
+
+const struct mode mdbg_mtrace_mode = {
+    .allocated = log_allocation, .freeing = log_free, .forbids_resize_in_place = mdbg_always_move};
+
 static void start(const char *name)
 {
     int descriptor = mdbg_open(name, OPEN_REPLACE);
@@ -117,7 +135,7 @@ static void start(const char *name)
                     descriptor < 0 ? mdbg_error_text(descriptor) : "no descriptor is free");
     } else {
         first_library_block = 0;
-        mdbg_listen_to_blocks(log_call);
+        mdbg_switch_mode(&mdbg_mtrace_mode, true);
         write_records(mdbg_slice("= Start\n"));
     }
     mdbg_close(descriptor);
@@ -129,7 +147,7 @@ WEAK void mtrace(void)
     if (!name)
         return;
     mdbg_start();
-    if (detours() & DETOUR_PASS_THROUGH) {
+    if (slow_reasons() & SLOW_PASS_THROUGH) {
         mdbg_say_why_nothing_is_checked();
         return;
     }

@@ -2,7 +2,6 @@
 
 #include "heap/records.h"
 #include "os/process.h"
-#include "os/threads.h"
 
 enum {
     MOST_ARENAS = 64
@@ -35,7 +34,7 @@ static struct {
     unsigned count;
     unsigned limit;
     unsigned turn;
-    int process; /* in which the tenants live; 0 if there can be none */
+    int process; /* in which the owners live; 0 if there can be none */
 } arenas;
 
 static struct {
@@ -86,18 +85,18 @@ static struct arena *add_arena(void)
     return arena;
 }
 
-static struct arena *arena_to_rent(void)
+static struct arena *arena_to_own(void)
 {
     if (arenas.process != mdbg_process_id())
         return NULL;
     for (unsigned i = 0; i < arenas.count; i++) {
-        if (arenas.all[i]->tenant == 0 || !mdbg_thread_exists(arenas.all[i]->tenant))
+        if (arenas.all[i]->owner == 0 || !mdbg_thread_exists(arenas.all[i]->owner))
             return arenas.all[i];
     }
     return add_arena();
 }
 
-static struct arena *arena_to_borrow(void)
+static struct arena *arena_to_share(void)
 {
     struct arena *added = arenas.turn++ >= arenas.count ? add_arena() : NULL;
     return added ? added : arenas.all[(arenas.turn - 1) % arenas.count];
@@ -107,35 +106,33 @@ __attribute__((returns_nonnull)) static struct arena *choose_arena(void)
 {
     struct arena *arena = NULL;
     lock_take(&arenas.lock);
-    if (!mdbg_thread.borrowed_arena) {
-        mdbg_thread_sign();
-        arena = mdbg_thread.rented_arena = arena_to_rent();
-    }
+    if (!mdbg_thread.shared_arena)
+        arena = mdbg_thread.owned_arena = arena_to_own();
     if (arena)
-        arena->tenant = mdbg_thread_id();
+        arena->owner = mdbg_thread_id();
     else
-        arena = mdbg_thread.borrowed_arena = arena_to_borrow();
+        arena = mdbg_thread.shared_arena = arena_to_share();
     lock_release(&arenas.lock);
     return arena;
 }
 
 /* The caller has the arenas' real locks. */
-static void shut_out_tenants(struct arena *const *list, unsigned count)
+static void shut_out_owners(struct arena *const *list, unsigned count)
 {
     bool any_was_open = false;
     for (unsigned i = 0; i < count; i++) {
-        if (list[i] == mdbg_thread.rented_arena)
+        if (list[i] == mdbg_thread.owned_arena)
             continue;
-        any_was_open |= list[i]->open_to_tenant;
-        atomic_store_explicit(&list[i]->open_to_tenant, false, memory_order_relaxed);
+        any_was_open |= list[i]->open_to_owner;
+        atomic_store_explicit(&list[i]->open_to_owner, false, memory_order_relaxed);
         list[i]->calm_turns = 0;
     }
     if (!any_was_open)
         return;
-    /* After this, a tenant either has been seen to go in, or will see that its arena is closed. */
+    /* After this, an owner either has been seen to go in, or will see that its arena is closed. */
     mdbg_barrier_in_all_threads();
     for (unsigned i = 0; i < count; i++) {
-        while (list[i] != mdbg_thread.rented_arena && list[i]->tenant_inside)
+        while (list[i] != mdbg_thread.owned_arena && list[i]->owner_inside)
             mdbg_sleep_microseconds(1);
     }
 }
@@ -155,21 +152,20 @@ static void take_back_early_batches(void)
 struct arena *mdbg_arena_lock_slowly(void)
 {
     struct arena *arena =
-        mdbg_thread.rented_arena ? mdbg_thread.rented_arena : mdbg_thread.borrowed_arena;
+        mdbg_thread.owned_arena ? mdbg_thread.owned_arena : mdbg_thread.shared_arena;
     if (!arena && totals.has_early_batch)
         take_back_early_batches();
     if (!arena || !lock_try(&arena->lock)) {
         /* A busy arena is in another thread's use, unless the whole heap is being held still. */
-        if (!arena ||
-            (arena == mdbg_thread.borrowed_arena && atomic_load(&arenas.lock.holder) == 0))
+        if (!arena || (arena == mdbg_thread.shared_arena && atomic_load(&arenas.lock.holder) == 0))
             arena = choose_arena();
         lock_take(&arena->lock);
     }
-    struct arena *rented = mdbg_thread.rented_arena;
-    if (!rented)
-        shut_out_tenants(&arena, 1);
-    else if (++rented->calm_turns >= CALM_TURNS_TO_OPEN)
-        rented->open_to_tenant = true;
+    struct arena *owned = mdbg_thread.owned_arena;
+    if (!owned)
+        shut_out_owners(&arena, 1);
+    else if (++owned->calm_turns >= CALM_TURNS_TO_OPEN)
+        owned->open_to_owner = true;
     return arena;
 }
 
@@ -184,7 +180,7 @@ void mdbg_heap_lock(void)
     lock_take(&arenas.lock);
     for (unsigned i = 0; i < arenas.count; i++)
         lock_take(&arenas.all[i]->lock);
-    shut_out_tenants(arenas.all, arenas.count);
+    shut_out_owners(arenas.all, arenas.count);
     lock_take(&arenas.spare->lock); /* last, because its user may hold any of the others */
 }
 
@@ -200,9 +196,9 @@ void mdbg_heap_unlock_in_child(void)
 {
     for (unsigned i = 0; i < arenas.count; i++) {
         lock_reset(&arenas.all[i]->lock);
-        arenas.all[i]->tenant = arenas.all[i] == mdbg_thread.rented_arena ? mdbg_thread_id() : 0;
-        if (arenas.all[i] != mdbg_thread.rented_arena)
-            arenas.all[i]->tenant_inside = false;
+        arenas.all[i]->owner = arenas.all[i] == mdbg_thread.owned_arena ? mdbg_thread_id() : 0;
+        if (arenas.all[i] != mdbg_thread.owned_arena)
+            arenas.all[i]->owner_inside = false;
     }
     arenas.process = arenas.process != 0 ? mdbg_process_id() : 0;
     lock_reset(&arenas.spare->lock);
@@ -257,6 +253,11 @@ void mdbg_arena_renew_numbers(struct arena *arena, bool own)
     arena->numbers[own] = (struct range){first, totals.last_number[own] + 1};
     lock_release(&totals.lock);
     flush_tally(arena);
+}
+
+uint64_t mdbg_numbers_issued(bool own)
+{
+    return __atomic_load_n(&totals.last_number[own], __ATOMIC_RELAXED);
 }
 
 struct tally mdbg_heap_totals(void)

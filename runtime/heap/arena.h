@@ -1,12 +1,13 @@
 /* Arenas let threads allocate side by side. A thread holds one arena's lock for any change to any
  * block, so holding all of them keeps the whole heap still.
  *
- * An arena may have one tenant thread, which locks it by setting a plain flag while it is open. Any
- * other thread takes the real lock, closes the arena, and waits for the tenant to come out. */
+ * An arena may have one owner thread, which locks it by setting a plain flag while it is open. Any
+ * other thread takes the real lock, closes the arena, and waits for the owner to come out. */
 #ifndef MDBG_HEAP_ARENA_H
 #define MDBG_HEAP_ARENA_H
 
 #include "heap/quarantine.h"
+#include "heap/records.h"
 #include "heap/sites.h"
 #include "heap/size_class.h"
 #include "heap/thread.h"
@@ -49,41 +50,51 @@ enum {
     QUARANTINE_COUNT
 };
 
+/* See alloc/long_quarantine.h. */
+struct long_quarantine {
+    struct array blocks; /* oldest first */
+    size_t cost;
+    bool has_busy_call;
+};
+
 struct arena {
     struct lock lock;
-    atomic_bool open_to_tenant;
-    atomic_bool tenant_inside;
-    int tenant;          /* a thread id, or 0 */
-    unsigned calm_turns; /* times that the tenant has taken the real lock since anyone else did */
+    atomic_bool open_to_owner;
+    atomic_bool owner_inside;
+    int owner;           /* a thread id, or 0 */
+    unsigned calm_turns; /* times that the owner has taken the real lock since anyone else did */
     struct range numbers[2]; /* block numbers in hand: for libraries, for rewritten code */
     struct changes changes;
     struct quarantine quarantines[QUARANTINE_COUNT];
     struct slot_cache caches[CLASS_COUNT];
-    struct site_cache sites;             /* the tenant's alone */
+    struct long_quarantine held_long;
+    /* These two are the owner's alone. For the first, see call/budgets.h. */
+    _Alignas(16) struct cached_site busy_calls[1024];
+    struct site_cache sites;
     _Alignas(64) struct lock slabs_lock; /* other arenas take it to give slots back */
     struct span *slabs_with_room[CLASS_COUNT];
     bool has_filled_a_slab[CLASS_COUNT];
     struct spare_slot cached_slots[];
 };
 
-/* For the tenant itself to ask. */
-ALWAYS_INLINE bool arena_has_tenant_inside(const struct arena *arena)
+/* For the owner itself to ask. */
+ALWAYS_INLINE bool arena_has_owner_inside(const struct arena *arena)
 {
-    return atomic_load_explicit(&arena->tenant_inside, memory_order_relaxed);
+    return atomic_load_explicit(&arena->owner_inside, memory_order_relaxed);
 }
 
-ALWAYS_INLINE void arena_leave_as_tenant(struct arena *arena)
+ALWAYS_INLINE void arena_leave_as_owner(struct arena *arena)
 {
-    atomic_store_explicit(&arena->tenant_inside, false, memory_order_release);
+    atomic_store_explicit(&arena->owner_inside, false, memory_order_release);
 }
 
-ALWAYS_INLINE bool arena_enter_as_tenant(struct arena *arena)
+ALWAYS_INLINE bool arena_enter_as_owner(struct arena *arena)
 {
-    atomic_store_explicit(&arena->tenant_inside, true, memory_order_relaxed);
+    atomic_store_explicit(&arena->owner_inside, true, memory_order_relaxed);
     atomic_signal_fence(memory_order_seq_cst);
-    if (LIKELY(atomic_load_explicit(&arena->open_to_tenant, memory_order_acquire)))
+    if (LIKELY(atomic_load_explicit(&arena->open_to_owner, memory_order_acquire)))
         return true;
-    arena_leave_as_tenant(arena);
+    arena_leave_as_owner(arena);
     return false;
 }
 
@@ -92,8 +103,8 @@ struct arena *mdbg_arena_lock_slowly(void);
 /* Locks an arena for this thread. */
 static inline struct arena *arena_lock(void)
 {
-    struct arena *arena = mdbg_thread.rented_arena;
-    return arena && arena_enter_as_tenant(arena) ? arena : mdbg_arena_lock_slowly();
+    struct arena *arena = mdbg_thread.owned_arena;
+    return arena && arena_enter_as_owner(arena) ? arena : mdbg_arena_lock_slowly();
 }
 
 /* For a signal handler that allocates while its thread was already doing so. */
@@ -101,8 +112,8 @@ struct arena *mdbg_arena_lock_spare(void);
 
 ALWAYS_INLINE void arena_unlock(struct arena *arena)
 {
-    if (LIKELY(arena == mdbg_thread.rented_arena && arena_has_tenant_inside(arena)))
-        arena_leave_as_tenant(arena);
+    if (LIKELY(arena == mdbg_thread.owned_arena && arena_has_owner_inside(arena)))
+        arena_leave_as_owner(arena);
     else
         lock_release(&arena->lock);
 }
@@ -119,6 +130,9 @@ struct tally mdbg_heap_totals(void);
 
 /* Every later block of the series has at least this number, and every earlier one less. */
 uint64_t mdbg_heap_watermark(bool own);
+
+/* How many of a series' numbers blocks have got, or arenas have in hand. It takes no lock. */
+uint64_t mdbg_numbers_issued(bool own);
 
 void mdbg_arena_renew_numbers(struct arena *arena, bool own);
 /* Keeps the peaks close to the truth when a thread frees much and allocates little. */

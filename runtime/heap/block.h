@@ -32,8 +32,9 @@ enum block_status {
     BLOCK_REPORTED = 1 << 3, /* its damage has been reported */
     BLOCK_REACHED = 1 << 4,  /* by the leak scan, or excused from it */
     BLOCK_HOLDS_CHUNKS = 1 << 5,
-    BLOCK_PLAIN = 1 << 6,    /* live, small and with narrow guards, as the fast paths need */
-    BLOCK_SKETCHED = 1 << 7, /* its slab's sketch describes it */
+    BLOCK_PLAIN = 1 << 6,      /* live, small and with narrow guards, as the fast paths need */
+    BLOCK_SUMMARISED = 1 << 7, /* its slab's summary describes it */
+    BLOCK_HELD_TWICE = BLOCK_REACHED, /* in a freed block: see alloc/long_quarantine.h */
     BLOCK_FLAG_BITS = 8
 };
 
@@ -112,7 +113,7 @@ struct span {
         struct {
             struct arena *arena;
             uint64_t *vacant_bits;
-            uint8_t *sketch;
+            uint8_t *summary;
             uint32_t vacant_count;
             uint32_t slot_count;
         } slab;

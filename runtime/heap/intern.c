@@ -16,19 +16,29 @@ struct lock mdbg_intern_lock;
 
 static struct record_store store;
 static struct entry **buckets;
-static size_t bucket_count;
+static size_t bucket_count; /* a power of two */
 static size_t entry_count;
+
+static uint64_t mixed(uint64_t hash, uint64_t word)
+{
+    hash = (hash ^ word) * 0x9e3779b97f4a7c15ULL;
+    return hash ^ (hash >> 32);
+}
 
 uint64_t mdbg_hash(const void *bytes, size_t size)
 {
     uint64_t hash = size;
-    for (size_t at = 0; at < size; at += sizeof hash) {
-        uint64_t word = 0;
-        memcpy(&word, (const char *)bytes + at, min_size(sizeof word, size - at));
-        hash = (hash ^ word) * 0x9e3779b97f4a7c15ULL;
-        hash ^= hash >> 32;
+    uint64_t word;
+    size_t at = 0;
+    for (; at + sizeof word <= size; at += sizeof word) {
+        memcpy(&word, (const char *)bytes + at, sizeof word);
+        hash = mixed(hash, word);
     }
-    return hash;
+    if (at == size)
+        return hash;
+    word = 0;
+    memcpy(&word, (const char *)bytes + at, size - at);
+    return mixed(hash, word);
 }
 
 static void grow(void)
@@ -41,8 +51,8 @@ static void grow(void)
         while (buckets[i]) {
             struct entry *entry = buckets[i];
             buckets[i] = entry->next;
-            entry->next = grown[entry->hash % count];
-            grown[entry->hash % count] = entry;
+            entry->next = grown[entry->hash & (count - 1)];
+            grown[entry->hash & (count - 1)] = entry;
         }
     }
     mdbg_records_unmap((void *)buckets, bucket_count * sizeof(struct entry *));
@@ -57,7 +67,7 @@ static void *find_or_add(const void *key, size_t key_size, size_t record_size)
     if (bucket_count == 0)
         return NULL;
     uint64_t hash = mdbg_hash(key, key_size);
-    struct entry **bucket = &buckets[hash % bucket_count];
+    struct entry **bucket = &buckets[hash & (bucket_count - 1)];
     for (struct entry *entry = *bucket; entry; entry = entry->next) {
         if (entry->hash == hash && entry->key_size == key_size &&
             entry->record_size == record_size && memcmp(entry->record, key, key_size) == 0)

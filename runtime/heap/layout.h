@@ -12,11 +12,13 @@ struct layout {
     vector freed_pattern;
     size_t low_guard; /* a multiple of the block alignment */
     size_t high_guard;
-    size_t largest_quick; /* the largest size that the fast path may take; 0 if it may take none */
+    size_t largest_fast; /* the largest size that the fast path may take; 0 if it may take none */
     size_t quarantine_bytes;
     size_t quarantine_limit; /* a little more, at which a batch is let out */
     bool fills_whole_blocks; /* however large */
+    size_t large_fill; /* if not 0, a large block gets more filled: this much while there are few */
     bool fills_new_blocks;
+    bool keeps_freed_byte; /* whatever is asked for */
 };
 
 extern HIDDEN struct layout mdbg_layout;
@@ -52,7 +54,8 @@ struct request {
     size_t alignment;
     size_t headroom; /* room to grow in place */
     uint32_t site;
-    uint8_t fence; /* FENCE_OFF, FENCE_AFTER or FENCE_BEFORE */
+    uint8_t fence;           /* FENCE_OFF, FENCE_AFTER or FENCE_BEFORE */
+    uint8_t fence_alignment; /* under FENCE_AFTER, if no other was asked for */
     bool own;
     bool zeroed;
 };

@@ -10,11 +10,14 @@ enum {
     LEAST_HIGH_GUARD = 256
 };
 
-/* Filling more would make memory resident that the program may never touch. */
+/* Filling makes memory resident that the program may never touch. So a large block is filled only
+ * this far, and only to the end of a page while many are live. */
 enum {
-    MOST_FILLED = LARGEST_SLOT
+    MOST_FILLED = LARGEST_SLOT,
+    MANY_SINGLES = 1024
 };
 
+static atomic_size_t live_singles;
 static atomic_size_t live_fences;
 static atomic_bool fences_used;
 
@@ -68,8 +71,11 @@ static bool put_up_fence(const struct span *span)
 
 static void fill_new_bytes(struct range range)
 {
-    if (!mdbg_layout.fills_whole_blocks)
-        range.end = min_size(range.end, range.start + MOST_FILLED);
+    size_t most = max_size(MOST_FILLED, mdbg_layout.large_fill / (1 + (live_singles / 16)));
+    if (!mdbg_layout.fills_whole_blocks && length_of(range) > most)
+        range.end = live_singles > MANY_SINGLES
+                        ? min_size(range.end, round_up(range.start + 1, mdbg_page_size()))
+                        : range.start + most;
     if (mdbg_layout.fills_new_blocks)
         fill_range(range, byte_of(mdbg_layout.new_pattern));
 }
@@ -82,6 +88,7 @@ uintptr_t mdbg_single_allocate(struct arena *arena, struct request request)
     if (!span)
         return 0;
     struct extent extent = place(span->range.start, request);
+    live_singles++;
     span->single.extent = extent;
     span->fenced = request.fence && put_up_fence(span);
     if (!request.zeroed)
@@ -90,6 +97,9 @@ uintptr_t mdbg_single_allocate(struct arena *arena, struct request request)
         fill_range(extent.body, 0);
     fill_range(low_guard_of(extent), GUARD_BYTE);
     fill_range(high_guard_of(extent), GUARD_BYTE);
+    /* No fence stops an access that jumps the guard and stays in its page. */
+    if (request.fence == FENCE_BEFORE)
+        fill_range((struct range){extent.whole.end, pages_around(extent.whole).end}, GUARD_BYTE);
     span->single.block = (struct block){
         .status = BLOCK_LIVE | (request.own ? BLOCK_OWN : 0),
         .origin = arena_count_allocation(arena, request.site, request.own, request.size)};
@@ -101,6 +111,7 @@ uintptr_t mdbg_single_allocate(struct arena *arena, struct request request)
 
 void mdbg_single_retire(struct arena *arena, struct span *span)
 {
+    live_singles--;
     live_fences -= span->fenced;
     if (!span->region)
         span->sealed = mdbg_seal_by_mapping(span->range);
@@ -184,8 +195,8 @@ bool mdbg_can_fence(void)
     /* Under `ulimit -v`, most of the address space is left for blocks without fences. */
     static size_t limit;
     if (limit == 0)
-        limit = min_size(mdbg_sealing_limit(), mdbg_address_space_limit() / 3 / UNIT_BYTES);
-    return live_fences < limit;
+        limit = mdbg_address_space_limit() / 3 / UNIT_BYTES;
+    return live_fences < min_size(limit, mdbg_sealing_limit()) && mdbg_can_seal();
 }
 
 bool mdbg_take_down_fence(struct span *span, uintptr_t address)

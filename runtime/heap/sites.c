@@ -62,7 +62,7 @@ static void give_number(struct site *site)
         *page = (struct site **)mdbg_store_take(&store, SITES_PER_PAGE * sizeof(struct site *));
     if (*page) {
         (*page)[site_count % SITES_PER_PAGE] = site;
-        site->id = site_count++;
+        site->id = site->plain = site_count++;
     }
 }
 
@@ -76,10 +76,33 @@ uint32_t mdbg_site_with(const struct site_key *key)
     return site ? site->id : 0;
 }
 
-const struct stack *mdbg_stack_of(const struct backtrace *trace)
+/* Most stacks have been seen lately, and are found here with no lock. */
+static _Atomic(uint32_t) *recent_entry(uint32_t id, const struct stack *stack)
 {
-    size_t size = sizeof(struct stack) + (trace->count * sizeof(uintptr_t));
-    return mdbg_intern(trace, size, size);
+    static _Atomic(uint32_t) recent[1024];
+    uint64_t hash = id;
+    for (size_t i = 0; i < stack->count; i++)
+        hash = (hash * 33) + stack->addresses[i];
+    return &recent[(hash * 0x9e3779b97f4a7c15ULL >> 48) % COUNT_OF(recent)];
+}
+
+uint32_t mdbg_site_with_stack(uint32_t id, const struct stack *stack, bool asked_for)
+{
+    size_t size = sizeof *stack + (stack->count * sizeof *stack->addresses);
+    _Atomic(uint32_t) *recent = recent_entry(id, stack);
+    const struct site *seen = mdbg_site(*recent);
+    if (!asked_for && seen->plain == id && seen->key.stack &&
+        seen->key.stack->count == stack->count && memcmp(seen->key.stack, stack, size) == 0)
+        return seen->id;
+    struct site_key key = mdbg_site(id)->key;
+    lock_take(&mdbg_intern_lock);
+    key.stack = mdbg_intern(stack, size, size);
+    uint32_t with_stack = mdbg_site_with(&key);
+    if (with_stack != 0)
+        mdbg_site(with_stack)->plain = asked_for ? with_stack : id;
+    lock_release(&mdbg_intern_lock);
+    atomic_store_explicit(recent, with_stack, memory_order_release);
+    return with_stack != 0 ? with_stack : id;
 }
 
 const char *mdbg_site_detail(const char *file, int line, int position)

@@ -20,6 +20,7 @@ struct site_key {
 struct site {
     struct site_key key;
     uint32_t id;
+    uint32_t plain;  /* the same site without a stack that nobody asked for; else the id */
     bool registered; /* the program said that it holds this site */
     bool leaks_excused;
     uint32_t group; /* scratch space for grouping blocks, under the heap's locks */
@@ -36,7 +37,9 @@ struct site *mdbg_site(uint32_t id);
 uint32_t mdbg_site_count(void);
 
 uint32_t mdbg_site_with(const struct site_key *key);
-const struct stack *mdbg_stack_of(const struct backtrace *trace);
+
+/* The site with a copy of a stack, or as it is if memory has run out. */
+uint32_t mdbg_site_with_stack(uint32_t id, const struct stack *stack, bool asked_for);
 
 /* The site for a wrapper's caller together with the call inside the wrapper. */
 uint32_t mdbg_site_through_wrapper(uint32_t caller, uint32_t inner);

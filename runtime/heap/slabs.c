@@ -24,7 +24,7 @@ static struct span *add_slab(struct arena *arena, unsigned size_class)
     span->slot_reciprocal = ((1ULL << RECIPROCAL_SHIFT) / slot_size) + 1;
     span->slab.arena = arena;
     span->slab.vacant_bits = records->vacant_bits;
-    span->slab.sketch = records->sketch;
+    span->slab.summary = records->summary;
     span->slab.slot_count = (uint32_t)(bytes / slot_size);
     span->slab.vacant_count = span->slab.slot_count;
     if (dense && span->zeroed) {
@@ -66,6 +66,15 @@ static size_t take_slots(struct span *span, struct spare_slot *slots, size_t wan
     return count;
 }
 
+/* In a small heap, an access that jumps a guard lands where no block has been. The page that the
+ * next block will touch anyway can show that. */
+static void guard_unused_slots(const struct span *span)
+{
+    uintptr_t start = span->range.start + span->used_bytes;
+    uintptr_t end = round_up(start + span->slot_size + 1, (size_t)4 * KIB);
+    fill_range((struct range){start, min_size(end, span->range.end)}, GUARD_BYTE);
+}
+
 static bool refill_cache(struct arena *arena, unsigned size_class)
 {
     struct slot_cache *cache = &arena->caches[size_class];
@@ -73,6 +82,8 @@ static bool refill_cache(struct arena *arena, unsigned size_class)
     lock_take(&arena->slabs_lock);
     struct span *span = *list ? *list : add_slab(arena, size_class);
     if (span) {
+        if (!arena->has_filled_a_slab[size_class] && mdbg_layout.fills_new_blocks)
+            guard_unused_slots(span);
         cache->top += take_slots(span, cache->bottom, (size_t)(cache->ceiling - cache->bottom) / 2);
         if (span->slab.vacant_count == 0) {
             span_list_remove(list, span);

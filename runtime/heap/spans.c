@@ -25,6 +25,7 @@ static struct {
     struct record_store span_store;
     struct record_store region_store;
     size_t region_changes;
+    atomic_size_t mapped_bytes;
     size_t dirty_units;
     size_t dense_units; /* ever cut */
 } heap;
@@ -48,14 +49,17 @@ static bool map_units(size_t bytes, size_t alignment, struct span *span, struct 
     range->end = range->start + bytes;
     if (range->start == 0)
         return false;
-    if (mdbg_page_map_set(*range, span))
-        return true;
-    mdbg_unmap(*range);
-    return false;
+    if (!mdbg_page_map_set(*range, span)) {
+        mdbg_unmap(*range);
+        return false;
+    }
+    heap.mapped_bytes += bytes;
+    return true;
 }
 
 static void unmap_units(struct range range)
 {
+    heap.mapped_bytes -= length_of(range);
     mdbg_page_map_set(range, NULL);
     mdbg_unmap(range);
 }
@@ -231,12 +235,13 @@ static void return_to_region(const struct span *span)
     size_t units = (span->range.end - span->range.start) / UNIT_BYTES;
     uint64_t mask = unit_mask((size_t)(span - region->spans), units);
     mdbg_page_map_set(span->range, &mdbg_no_span);
+    /* Under a sandbox that has come since, these units may stay out of use for good. */
+    if ((span->sealed || span->fenced) && !mdbg_unseal(span->range))
+        return;
     region->vacant_units |= mask;
     list_with_room(region);
-    if (span->sealed) {
-        mdbg_unseal(span->range);
+    if (span->sealed)
         return;
-    }
     region->dirty_units |= mask;
     heap.dirty_units += units;
     if (heap.dirty_units > MOST_DIRTY_UNITS)
@@ -278,6 +283,19 @@ void mdbg_spans_trim(void)
         unmap_units(region->range);
         drop_records(region);
     }
+}
+
+bool mdbg_trimming_could_make_room(size_t bytes)
+{
+    /* Records take less space than the spans that they describe. */
+    size_t most_gained = 2 * heap.mapped_bytes;
+    if (bytes <= most_gained)
+        return true;
+    size_t rest = round_up(bytes - most_gained, UNIT_BYTES);
+    uintptr_t trial = mdbg_map(rest, 1);
+    if (trial != 0)
+        mdbg_unmap(range_from(trial, rest));
+    return trial != 0;
 }
 
 struct region *mdbg_first_region(void)

@@ -21,7 +21,17 @@ enum {
 struct slab_records {
     _Alignas(4096) uint64_t vacant_bits[(MOST_SLOTS + 127) / 128 * 2];
     struct block blocks[MOST_SLOTS];
-    uint8_t sketch[MOST_SLOTS]; /* see sketch.h */
+    uint8_t summary[MOST_SLOTS]; /* see summary.h */
+};
+
+/* A validated call. Blocks of rewritten code from the watermark on are newer. */
+struct moment {
+    uint64_t watermark;
+    uint32_t site;
+};
+
+enum {
+    MOST_REGION_PAGES = REGION_BYTES / (4 * KIB)
 };
 
 struct region {
@@ -38,13 +48,17 @@ struct region {
     bool is_hot;
     unsigned tracked_in;
     struct region *next_hot;
-    uint64_t hot_pages[REGION_BYTES / (4 * KIB) / 64];
+    uint64_t hot_pages[MOST_REGION_PAGES / 64];
+    struct moment last_read[MOST_REGION_PAGES]; /* and found intact */
 };
 
 /* Returns a span of at least this many bytes, with no slots yet, or NULL. A dense one is
  * expected to have all its pages used, and may get huge ones. */
 struct span *mdbg_span_obtain(size_t bytes, bool dense);
 void mdbg_span_release(struct span *span);
+
+/* False if this many bytes could not be mapped even with the whole heap gone. It needs no lock. */
+bool mdbg_trimming_could_make_room(size_t bytes);
 
 /* Unmaps the regions that hold nothing. The caller holds all the heap's locks. */
 void mdbg_spans_trim(void);

@@ -9,11 +9,12 @@ enum {
 };
 
 struct thread {
-    struct arena *rented_arena; /* of which this thread is the tenant, if any */
-    struct arena *borrowed_arena;
-    /* The rented arena, unless the thread is marked as busy or is inside a wrapper. */
-    struct arena *quick_arena;
-    bool marked_busy; /* by all but the fast paths: see thread_is_busy */
+    struct arena *owned_arena; /* of which this thread is the owner, if any */
+    struct arena *shared_arena;
+    /* The owned arena, unless the thread is marked as busy or is inside a wrapper. */
+    struct arena *fast_arena;
+    uint32_t last_own_site; /* at which validation saw the heap intact, or trusted it */
+    bool marked_busy;       /* by all but the fast paths: see thread_is_busy */
     /* The sites that called the wrappers now running. A ring, so that entries which a longjmp left
      * open are overwritten in time. */
     struct {

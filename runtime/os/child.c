@@ -3,13 +3,13 @@
 #include "os/cpu.h"
 #include "os/file.h"
 #include "os/process.h"
+#include "os/sandbox.h"
 #include "os/signals.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <sched.h>
 #include <signal.h>
-#include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/syscall.h>
 
@@ -22,12 +22,13 @@ enum {
 /* The name that glibc reserves, since a program may have a `clone` of its own. musl hides it. */
 extern int reserved_clone(int (*)(void *), void *, int, void *, ...) __asm__("__clone") WEAK;
 
-/* Runs `body` in a child and says whether it returned 0. It may make system calls only. */
-static bool succeeds_in_child(int (*body)(void *), void *argument)
+bool mdbg_succeeds_in_child(int (*body)(void *), void *argument)
 {
     _Alignas(16) char stack[CHILD_STACK_BYTES];
     int (*start)(int (*)(void *), void *, int, void *, ...) =
         reserved_clone ? reserved_clone : clone;
+    if (!mdbg_may_call(SYS_clone) || !mdbg_may_call(SYS_wait4) || !mdbg_may_call(SYS_exit))
+        return false;
     int saved_errno = errno;
     uint64_t mask = mdbg_block_signals();
     /* With no exit signal the child is invisible to wait(). qemu-user insists on SIGCHLD. */
@@ -43,24 +44,17 @@ static bool succeeds_in_child(int (*body)(void *), void *argument)
     return status == 0;
 }
 
-struct attempt {
-    int (*body)(void *);
-    void *argument;
-};
-
-static int attempt_without_core(void *context)
+static int attempt_without_core(void *number)
 {
     static const uint64_t no_core[2] = {0, 0};
-    const struct attempt *attempt = context;
     SYSCALL(SYS_prlimit64, 0, RLIMIT_CORE, no_core, NULL);
-    attempt->body(attempt->argument);
+    RAW_SYSCALL(*(const long *)number, -1, -1, -1, -1, -1, -1);
     return 0;
 }
 
-bool mdbg_is_survivable(int (*body)(void *), void *argument)
+bool mdbg_child_survives_call(long number)
 {
-    return SYSCALL(SYS_prctl, PR_GET_SECCOMP) <= 0 ||
-           succeeds_in_child(attempt_without_core, &(struct attempt){body, argument});
+    return mdbg_succeeds_in_child(attempt_without_core, &number);
 }
 
 struct tool {
@@ -121,7 +115,7 @@ bool mdbg_run_tool(const char *const *arguments, struct text *output)
     struct tool tool = {path.data, arguments,
                         SYSCALL(SYS_memfd_create, "memdebug", MEMORY_FILE_CLOEXEC)};
     long bytes = -1;
-    if (tool.output >= 0 && succeeds_in_child(supervise_tool, &tool))
+    if (tool.output >= 0 && mdbg_succeeds_in_child(supervise_tool, &tool))
         bytes = SYSCALL(SYS_pread64, tool.output, output->data + output->length,
                         output->capacity - output->length - 1, 0);
     mdbg_close((int)tool.output);

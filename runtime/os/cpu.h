@@ -94,9 +94,13 @@ ALWAYS_INLINE long system_call(long number, long a, long b, long c, long d, long
 #endif
 }
 
-#define SYSCALL(...) SYSCALL_PADDED(__VA_ARGS__, 0, 0, 0, 0, 0, 0, 0)
-#define SYSCALL_PADDED(number, a, b, c, d, e, f, ...)                                              \
-    system_call(number, (long)(a), (long)(b), (long)(c), (long)(d), (long)(e), (long)(f))
+/* The same, but a call that seccomp would not allow fails with EPERM: see sandbox.h. */
+long mdbg_system_call(long number, long a, long b, long c, long d, long e, long f);
+
+#define SYSCALL(...) SYSCALL_PADDED(mdbg_system_call, __VA_ARGS__, 0, 0, 0, 0, 0, 0, 0)
+#define RAW_SYSCALL(...) SYSCALL_PADDED(system_call, __VA_ARGS__, 0, 0, 0, 0, 0, 0, 0)
+#define SYSCALL_PADDED(function, number, a, b, c, d, e, f, ...)                                    \
+    function(number, (long)(a), (long)(b), (long)(c), (long)(d), (long)(e), (long)(f))
 
 /* Reads the context that a signal handler was given. */
 void mdbg_registers_of_context(const void *context, struct registers *registers);

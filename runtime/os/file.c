@@ -5,6 +5,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
+#include <signal.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/resource.h>
@@ -13,12 +14,58 @@
 
 extern const char *glibc_error_text(int) __asm__("strerrordesc_np") WEAK;
 
+static struct kept_file proc;
+
+void mdbg_keep_proc(void)
+{
+    if (mdbg_still_kept(&proc))
+        return;
+    /* In a jail, /proc may be an empty directory. */
+    int self = mdbg_open("/proc/self", OPEN_READ);
+    int directory = (int)SYSCALL(SYS_openat, self, "..", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    mdbg_keep_copy(&proc, directory);
+    mdbg_close(directory);
+    mdbg_close(self);
+}
+
+/* Returns the directory that the path, which it may shorten, starts from. */
+static int starting_point(const char **path)
+{
+    static const char prefix[] = "/proc/";
+    if (strncmp(*path, prefix, strlen(prefix)) != 0 || !mdbg_still_kept(&proc))
+        return AT_FDCWD;
+    *path += strlen(prefix);
+    return proc.descriptor;
+}
+
 int mdbg_open(const char *path, enum open_mode mode)
 {
     static const int flags[] = {[OPEN_READ] = O_RDONLY,
                                 [OPEN_APPEND] = O_WRONLY | O_CREAT | O_APPEND,
                                 [OPEN_REPLACE] = O_WRONLY | O_CREAT | O_TRUNC};
-    return (int)SYSCALL(SYS_openat, AT_FDCWD, path, flags[mode] | O_CLOEXEC | O_NOCTTY, 0666);
+    int how = flags[mode] | O_CLOEXEC | O_NOCTTY;
+    long descriptor = SYSCALL(SYS_openat, AT_FDCWD, path, how, 0666);
+    /* The usual way comes first, since emulators translate only such paths. */
+    int directory = descriptor < 0 ? starting_point(&path) : AT_FDCWD;
+    return (int)(directory == AT_FDCWD ? descriptor : SYSCALL(SYS_openat, directory, path, how, 0));
+}
+
+int mdbg_open_proc(const char *path)
+{
+    char buffer[128];
+    struct text whole = TEXT_IN(buffer);
+    mdbg_text_add(&whole, "/proc/%s", path);
+    return mdbg_open(whole.data, OPEN_READ);
+}
+
+long mdbg_read_link(const char *path, char *buffer, size_t capacity)
+{
+    long length = SYSCALL(SYS_readlinkat, AT_FDCWD, path, buffer, capacity - 1);
+    int directory = length < 0 ? starting_point(&path) : AT_FDCWD;
+    if (directory != AT_FDCWD)
+        length = SYSCALL(SYS_readlinkat, directory, path, buffer, capacity - 1);
+    buffer[length < 0 ? 0 : length] = '\0';
+    return length;
 }
 
 void mdbg_close(int descriptor)
@@ -33,7 +80,22 @@ void mdbg_make_room_for_a_descriptor(void)
     mdbg_close(spare == -EMFILE ? 0 : spare);
 }
 
-int mdbg_write_all(int descriptor, struct slice bytes)
+/* Sandboxes allow whichever of the two their libc uses. */
+static long status_of(int descriptor, struct stat *status)
+{
+    if (descriptor < 0)
+        return -EBADF;
+    long result = SYSCALL(SYS_newfstatat, descriptor, "", status, AT_EMPTY_PATH);
+    return result == -EPERM ? SYSCALL(SYS_fstat, descriptor, status) : result;
+}
+
+bool mdbg_can_identify(int descriptor)
+{
+    struct stat status;
+    return status_of(descriptor, &status) != -EPERM;
+}
+
+static int write_all(int descriptor, struct slice bytes)
 {
     while (bytes.length > 0) {
         long written = SYSCALL(SYS_write, descriptor, bytes.data, bytes.length);
@@ -48,6 +110,21 @@ int mdbg_write_all(int descriptor, struct slice bytes)
         }
     }
     return 0;
+}
+
+/* A closed pipe or a limit on file sizes also raises a signal, which the program must not get. */
+int mdbg_write_all(int descriptor, struct slice bytes)
+{
+    static const struct timespec at_once;
+    const uint64_t signals = 1ULL << (SIGPIPE - 1) | 1ULL << (SIGXFSZ - 1);
+    uint64_t were_blocked = signals;
+    SYSCALL(SYS_rt_sigprocmask, SIG_BLOCK, &signals, &were_blocked, sizeof signals);
+    int error = write_all(descriptor, bytes);
+    uint64_t newly_blocked = signals & ~were_blocked;
+    if (error == -EPIPE || error == -EFBIG)
+        SYSCALL(SYS_rt_sigtimedwait, &newly_blocked, NULL, &at_once, sizeof signals);
+    SYSCALL(SYS_rt_sigprocmask, SIG_UNBLOCK, &newly_blocked, NULL, sizeof signals);
+    return error;
 }
 
 bool mdbg_is_terminal(int descriptor)
@@ -172,7 +249,7 @@ bool mdbg_keep_copy(struct kept_file *file, int descriptor)
     };
     uint64_t limits[2] = {HIGHEST, HIGHEST};
     struct stat status = {0};
-    if (SYSCALL(SYS_fstat, descriptor, &status) != 0)
+    if (status_of(descriptor, &status) != 0)
         return false;
     SYSCALL(SYS_prlimit64, 0, RLIMIT_NOFILE, NULL, limits);
     size_t top = min_size(limits[0], HIGHEST);
@@ -186,13 +263,14 @@ bool mdbg_keep_copy(struct kept_file *file, int descriptor)
 bool mdbg_is_kept_file(const struct kept_file *file, int descriptor)
 {
     struct stat status = {0};
-    return SYSCALL(SYS_fstat, descriptor, &status) == 0 && status.st_dev == file->device &&
+    return status_of(descriptor, &status) == 0 && status.st_dev == file->device &&
            status.st_ino == file->inode;
 }
 
 bool mdbg_still_kept(const struct kept_file *file)
 {
-    return file->open && mdbg_is_kept_file(file, file->descriptor);
+    return file->open &&
+           (mdbg_is_kept_file(file, file->descriptor) || !mdbg_can_identify(file->descriptor));
 }
 
 void mdbg_stop_keeping(struct kept_file *file)

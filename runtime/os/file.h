@@ -14,8 +14,18 @@ enum open_mode {
     OPEN_REPLACE
 };
 
+/* A path that starts with /proc/ is found even after chroot, here and in the functions below. */
 int mdbg_open(const char *path, enum open_mode mode);
 void mdbg_close(int descriptor);
+
+/* Opens a path such as "self/maps" for reading. */
+int mdbg_open_proc(const char *path);
+
+/* Keeps /proc open, if it is not already, for when the program has put it out of reach. */
+void mdbg_keep_proc(void);
+
+/* Adds a terminator, and returns the length without it. */
+long mdbg_read_link(const char *path, char *buffer, size_t capacity);
 
 /* For the very end of the process: if it has used every descriptor, closes standard input. */
 void mdbg_make_room_for_a_descriptor(void);
@@ -62,6 +72,9 @@ struct kept_file {
 /* Keeps a copy of a descriptor at a high number, out of the way of those the program expects. */
 bool mdbg_keep_copy(struct kept_file *file, int descriptor);
 bool mdbg_is_kept_file(const struct kept_file *file, int descriptor);
+
+/* False if a sandbox forbids asking what a descriptor is. A kept one is then trusted. */
+bool mdbg_can_identify(int descriptor);
 bool mdbg_still_kept(const struct kept_file *file);
 void mdbg_stop_keeping(struct kept_file *file);
 

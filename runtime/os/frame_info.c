@@ -1,5 +1,6 @@
 #include "os/frame_info.h"
 
+#include <stdatomic.h>
 #include <string.h>
 
 /* DWARF's call frame instructions. The first three carry an operand in their low six bits. */
@@ -244,7 +245,8 @@ static const uint8_t *find_entry(const uint8_t *index, uintptr_t pc, uintptr_t *
     return index + table[low - 1].entry;
 }
 
-bool mdbg_frame_info(const uint8_t *unwind_index, uintptr_t pc, struct frame_info *info)
+static bool describe(struct machine *machine, const uint8_t *unwind_index, uintptr_t pc,
+                     struct frame_info *info)
 {
     const uint8_t *entry = find_entry(unwind_index, pc, &info->function);
     if (!entry)
@@ -253,18 +255,36 @@ bool mdbg_frame_info(const uint8_t *unwind_index, uintptr_t pc, struct frame_inf
     const uint8_t *end = entry + length;
     uint64_t back_to_common = read_fixed(&entry, 4);
 
-    struct machine machine;
-    machine.now = machine.initial = (struct frame_rules){0};
-    machine.remembered_count = 0;
-    machine.location = info->function;
+    machine->now = machine->initial = (struct frame_rules){0};
+    machine->remembered_count = 0;
+    machine->location = info->function;
     info->signal_frame = false;
-    size_t address_size = run_common_entry(&machine, entry - 4 - back_to_common, info);
+    size_t address_size = run_common_entry(machine, entry - 4 - back_to_common, info);
     entry += address_size;
     if (address_size == 0 || pc - info->function >= read_fixed(&entry, address_size))
         return false;
     length = read_unsigned(&entry);
-    machine.at = entry + length;
-    bool understood = execute(&machine, end, pc);
-    info->rules = machine.now;
+    machine->at = entry + length;
+    bool understood = execute(machine, end, pc);
+    info->rules = machine->now;
     return understood;
+}
+
+NOINLINE static bool describe_on_stack(const uint8_t *unwind_index, uintptr_t pc,
+                                       struct frame_info *info)
+{
+    struct machine machine;
+    return describe(&machine, unwind_index, pc, info);
+}
+
+bool mdbg_frame_info(const uint8_t *unwind_index, uintptr_t pc, struct frame_info *info)
+{
+    /* The caller may be on a coroutine's tiny stack, which has no room for a machine. */
+    static struct machine shared;
+    static atomic_flag in_use = ATOMIC_FLAG_INIT;
+    if (atomic_flag_test_and_set(&in_use))
+        return describe_on_stack(unwind_index, pc, info);
+    bool described = describe(&shared, unwind_index, pc, info);
+    atomic_flag_clear(&in_use);
+    return described;
 }

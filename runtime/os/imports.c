@@ -133,10 +133,11 @@ static void patch_slots(const struct dl_phdr_info *module, int64_t table_tag, in
 {
     const Elf64_Rela *relocations = dynamic_table(module, table_tag);
     const Elf64_Sym *symbols = dynamic_table(module, DT_SYMTAB);
+    const char *names = dynamic_table(module, DT_STRTAB);
     size_t count = relocations ? dynamic_value(module, size_tag) / sizeof *relocations : 0;
     for (size_t i = 0; i < count; i++) {
         size_t index = ELF64_R_SYM(relocations[i].r_info);
-        if (index == 0 || !is_named(module, &symbols[index], request->name))
+        if (index == 0 || strcmp(names + symbols[index].st_name, request->name) != 0)
             continue;
         uintptr_t *slot = pointer_to(module->dlpi_addr + relocations[i].r_offset);
         if (ELF64_R_TYPE(relocations[i].r_info) == CALL_SLOT ||
@@ -158,6 +159,66 @@ struct definition mdbg_find_definition(const char *name, const void *except)
     struct request request = {.name = name, .except = except};
     dl_iterate_phdr(visit_definition, &request);
     return request.original;
+}
+
+static bool holds(const struct dl_phdr_info *module, uintptr_t address)
+{
+    for (size_t i = 0; i < module->dlpi_phnum; i++) {
+        const Elf64_Phdr *segment = &module->dlpi_phdr[i];
+        struct range range = range_from(module->dlpi_addr + segment->p_vaddr, segment->p_memsz);
+        if (segment->p_type == PT_LOAD && range_holds(range, address))
+            return true;
+    }
+    return false;
+}
+
+static int visit_after_runtime(struct dl_phdr_info *module, size_t size, void *context)
+{
+    struct request *request = context;
+    if (request->modules_seen > 0)
+        return visit_definition(module, size, request);
+    request->modules_seen = holds(module, (uintptr_t)holds);
+    return 0;
+}
+
+void *mdbg_find_next_definition(const char *name)
+{
+    struct request request = {.name = name};
+    dl_iterate_phdr(visit_after_runtime, &request);
+    return request.original.function;
+}
+
+static int visit_program_imports(struct dl_phdr_info *program, size_t size, void *name)
+{
+    const Elf64_Sym *symbols = dynamic_table(program, DT_SYMTAB);
+    /* GNU's table leaves out most undefined symbols, and those come first. */
+    const uint32_t *table = dynamic_table(program, DT_GNU_HASH);
+    size_t end = max_size(table ? table[1] : 0, candidates(program, name).end);
+    (void)size;
+    for (size_t i = 1; i < end; i++) {
+        if (ELF64_ST_BIND(symbols[i].st_info) == STB_GLOBAL && is_named(program, &symbols[i], name))
+            return 1;
+    }
+    return -1;
+}
+
+static int visit_imports_of(struct dl_phdr_info *module, size_t size, void *context)
+{
+    const struct request *request = context;
+    return holds(module, (uintptr_t)request->except)
+               ? visit_program_imports(module, size, (void *)request->name)
+               : 0;
+}
+
+bool mdbg_module_imports(uintptr_t address, const char *name)
+{
+    struct request request = {.name = name, .except = pointer_to(address)};
+    return dl_iterate_phdr(visit_imports_of, &request) > 0;
+}
+
+bool mdbg_is_imported(const char *name)
+{
+    return dl_iterate_phdr(visit_program_imports, (void *)name) > 0;
 }
 
 void mdbg_replace_definition(const char *name, void *replacement)

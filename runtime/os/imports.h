@@ -13,6 +13,15 @@ struct definition {
  * executable. */
 struct definition mdbg_find_definition(const char *name, const void *except);
 
+/* The first definition in a module after the runtime's, as RTLD_NEXT gives, or NULL. */
+void *mdbg_find_next_definition(const char *name);
+
+/* Whether the executable itself needs a function from a library. A weak reference is no need. */
+bool mdbg_is_imported(const char *name);
+
+/* The same for the module that holds an address. */
+bool mdbg_module_imports(uintptr_t address, const char *name);
+
 /* Makes later lookups find a replacement even if they skip its module, as RTLD_DEEPBIND and
  * RTLD_NEXT do. It changes the first other definition. */
 void mdbg_replace_definition(const char *name, void *replacement);

@@ -3,13 +3,15 @@
 #include "os/cpu.h"
 #include "os/process.h"
 
+#include <errno.h>
 #include <sys/syscall.h>
 
 enum {
     PRIVATE_WAIT = 128,
     PRIVATE_WAKE = 129,
     SLEEPERS = 1,
-    SPINS = 100
+    SPINS = 100,
+    PATIENCE_MILLISECONDS = 3000
 };
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the futex is the holder's low half");
@@ -41,6 +43,24 @@ void mdbg_barrier_in_all_threads(void)
         mdbg_sleep_microseconds(20000);
 }
 
+static THREAD_LOCAL struct waiting_limit *waiting_limit;
+
+void mdbg_limit_waiting(struct waiting_limit *limit)
+{
+    waiting_limit = limit;
+}
+
+void mdbg_note_waiting(void)
+{
+    struct waiting_limit *limit = waiting_limit;
+    if (limit && limit->deadline == 0)
+        limit->deadline = mdbg_milliseconds() + PATIENCE_MILLISECONDS;
+    if (limit && mdbg_milliseconds() > limit->deadline) {
+        waiting_limit = NULL;
+        limit->give_up(limit->context);
+    }
+}
+
 void mdbg_lock_wait(struct lock *lock)
 {
     uintptr_t self = thread_identity();
@@ -60,7 +80,9 @@ void mdbg_lock_wait(struct lock *lock)
             continue;
         if (seen == 0)
             return;
-        SYSCALL(SYS_futex, &lock->holder, PRIVATE_WAIT, (uint32_t)marked, NULL);
+        if (waiting_limit ||
+            SYSCALL(SYS_futex, &lock->holder, PRIVATE_WAIT, (uint32_t)marked, NULL) == -EPERM)
+            mdbg_sleep_microseconds(100);
     }
 }
 

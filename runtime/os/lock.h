@@ -21,6 +21,17 @@ void mdbg_locks_start(void);
 bool mdbg_barriers_start(void);
 void mdbg_barrier_in_all_threads(void);
 
+/* If this thread's waits for locks go on for seconds, `give_up` is called, once. */
+struct waiting_limit {
+    void (*give_up)(const void *context);
+    const void *context;
+    uint64_t deadline;
+};
+
+/* NULL lifts the limit. */
+void mdbg_limit_waiting(struct waiting_limit *limit);
+void mdbg_note_waiting(void);
+
 void mdbg_lock_wait(struct lock *lock);
 void mdbg_lock_wake(struct lock *lock);
 

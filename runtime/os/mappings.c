@@ -1,8 +1,11 @@
 #include "os/mappings.h"
 
+#include "os/cpu.h"
 #include "os/file.h"
 
 #include <string.h>
+#include <sys/mman.h>
+#include <sys/syscall.h>
 
 static bool starts_with(struct slice slice, const char *prefix)
 {
@@ -23,15 +26,18 @@ static bool parse_mapping(struct slice line, struct mapping *mapping)
     struct slice name = mdbg_slice_trim(line);
     if (permissions.length != 4)
         return false;
-    *mapping = (struct mapping){.range = {start, end},
-                                .is_readable = permissions.data[0] == 'r',
-                                .is_writable = permissions.data[1] == 'w',
-                                .is_shared = permissions.data[3] == 's',
-                                .is_anonymous = name.length == 0 || starts_with(name, "[anon:"),
-                                .is_device = starts_with(name, "/dev/") &&
-                                             !starts_with(name, "/dev/zero") &&
-                                             !starts_with(name, "/dev/shm/"),
-                                .is_main_stack = mdbg_slice_is(name, "[stack]")};
+    *mapping =
+        (struct mapping){.range = {start, end},
+                         .is_readable = permissions.data[0] == 'r',
+                         .is_writable = permissions.data[1] == 'w',
+                         .is_executable = permissions.data[2] == 'x',
+                         .is_shared = permissions.data[3] == 's',
+                         .is_anonymous = name.length == 0 || starts_with(name, "[anon:") ||
+                                         mdbg_slice_is(name, "[heap]"),
+                         .is_device = starts_with(name, "[v") || (starts_with(name, "/dev/") &&
+                                                                  !starts_with(name, "/dev/zero") &&
+                                                                  !starts_with(name, "/dev/shm/")),
+                         .is_main_stack = mdbg_slice_is(name, "[stack]")};
     return true;
 }
 
@@ -70,6 +76,13 @@ bool mdbg_mapping_at(uintptr_t address, struct mapping *mapping)
     *mapping = (struct mapping){.range = {address, address}};
     mdbg_each_mapping(keep_if_it_holds_start, mapping);
     return range_holds(mapping->range, address);
+}
+
+bool mdbg_set_readable(const struct mapping *mapping, bool readable)
+{
+    int protection = (readable ? PROT_READ : 0) | (mapping->is_writable ? PROT_WRITE : 0) |
+                     (mapping->is_executable ? PROT_EXEC : 0);
+    return SYSCALL(SYS_mprotect, mapping->range.start, length_of(mapping->range), protection) == 0;
 }
 
 bool mdbg_is_on_a_stack(uintptr_t address)

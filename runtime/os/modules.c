@@ -50,16 +50,30 @@ static int match_address(struct dl_phdr_info *info, size_t size, void *context)
     return inside;
 }
 
-bool mdbg_module_at(uintptr_t address, struct module *module)
+/* A static glibc allocates while it builds that function's tables. */
+static bool tables_are_built;
+
+__attribute__((constructor(101))) static void note_tables(void)
+{
+    tables_are_built = true;
+}
+
+bool mdbg_module_at_without_lock(uintptr_t address, struct module *module)
 {
     struct found_object found;
-    if (find_object_without_lock && find_object_without_lock(pointer_to(address), &found) == 0) {
-        *module = (struct module){path_or_program(found.map->l_name), found.map->l_addr,
-                                  found.unwind_index};
-        return true;
-    }
+    if (!tables_are_built || !find_object_without_lock ||
+        find_object_without_lock(pointer_to(address), &found) != 0)
+        return false;
+    *module =
+        (struct module){path_or_program(found.map->l_name), found.map->l_addr, found.unwind_index};
+    return true;
+}
+
+bool mdbg_module_at(uintptr_t address, struct module *module)
+{
     struct search search = {address, module};
-    return dl_iterate_phdr(match_address, &search) != 0;
+    return mdbg_module_at_without_lock(address, module) ||
+           dl_iterate_phdr(match_address, &search) != 0;
 }
 
 bool mdbg_is_in_loader(uintptr_t address)

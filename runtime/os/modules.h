@@ -13,6 +13,9 @@ struct module {
 
 bool mdbg_module_at(uintptr_t address, struct module *module);
 
+/* Finds nothing before glibc 2.35, or with musl. */
+bool mdbg_module_at_without_lock(uintptr_t address, struct module *module);
+
 bool mdbg_is_in_loader(uintptr_t address);
 
 /* Says that the libraries now loaded came with the program, and so cannot be unloaded. */

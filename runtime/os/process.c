@@ -2,6 +2,9 @@
 
 #include "os/cpu.h"
 #include "os/file.h"
+#include "os/lock.h"
+#include "os/memory.h"
+#include "os/sandbox.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -10,6 +13,7 @@
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/auxv.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
@@ -24,9 +28,23 @@ extern void reset_stream_list_lock(void) __asm__("_IO_list_resetlock") WEAK;
 /* glibc passes the exit status as a second argument. */
 extern int register_exit_handler(void (*)(void *, int), void *, void *) __asm__("__cxa_atexit");
 
+enum {
+    SPINS_PER_MICROSECOND = 25
+};
+
 int mdbg_process_id(void)
 {
-    return (int)SYSCALL(SYS_getpid);
+    /* A sandbox that forbids asking is unlikely to allow forking. */
+    static atomic_int last_known;
+    int id = (int)SYSCALL(SYS_getpid);
+    if (id > 0 && id != last_known)
+        last_known = id;
+    return id > 0 ? id : last_known;
+}
+
+bool mdbg_is_superuser(void)
+{
+    return getauxval(AT_EUID) == 0;
 }
 
 int mdbg_thread_id(void)
@@ -53,14 +71,22 @@ unsigned mdbg_processor_count(void)
 uint64_t mdbg_milliseconds(void)
 {
     struct timespec now = {0};
-    SYSCALL(SYS_clock_gettime, CLOCK_MONOTONIC, &now);
+    /* Without a clock, deadlines must still pass. */
+    static _Atomic(uint64_t) readings;
+    if (SYSCALL(SYS_clock_gettime, CLOCK_MONOTONIC, &now) != 0)
+        return ++readings | 1ULL << 62;
     return ((uint64_t)now.tv_sec * 1000) + ((uint64_t)now.tv_nsec / 1000000);
 }
 
 void mdbg_sleep_microseconds(long microseconds)
 {
     struct timespec pause = {microseconds / 1000000, microseconds % 1000000 * 1000};
-    SYSCALL(SYS_nanosleep, &pause, NULL);
+    mdbg_note_waiting();
+    if (SYSCALL(SYS_nanosleep, &pause, NULL) != -EPERM ||
+        SYSCALL(SYS_clock_nanosleep, CLOCK_MONOTONIC, 0, &pause, NULL) != -EPERM)
+        return;
+    for (long spins = 0; spins < microseconds * SPINS_PER_MICROSECOND; spins++)
+        pause_while_spinning();
 }
 
 bool mdbg_libc_is_glibc(void)
@@ -112,25 +138,52 @@ const char *mdbg_start_directory(void)
 const char *mdbg_program_path(void)
 {
     static char path[PATH_CAPACITY];
-    if (path[0] == '\0' &&
-        SYSCALL(SYS_readlinkat, AT_FDCWD, "/proc/self/exe", path, sizeof path - 1) < 0 &&
-        SYSCALL(SYS_readlinkat, AT_FDCWD, "/proc/thread-self/exe", path, sizeof path - 1) < 0)
+    if (path[0] == '\0' && mdbg_read_link("/proc/self/exe", path, sizeof path) < 0 &&
+        mdbg_read_link("/proc/thread-self/exe", path, sizeof path) < 0)
         return program_invocation_name;
     return path;
 }
 
+static char command_buffer[1024];
+static struct slice command;
+
+void mdbg_note_command_line(void)
+{
+    command = mdbg_read_file("/proc/self/cmdline", command_buffer, sizeof command_buffer);
+    if (command.length == 0)
+        mdbg_text_add_slice((struct text[]){TEXT_IN(command_buffer)},
+                            mdbg_slice(program_invocation_name));
+    command_buffer[sizeof command_buffer - 1] = '\0';
+}
+
+/* libtool's DIR/.libs/NAME or DIR/.libs/lt-NAME finds its libraries only through the script
+ * DIR/NAME. */
+static void add_program(struct text *text, const char *program)
+{
+    static const char folder[] = ".libs/";
+    char buffer[sizeof command_buffer];
+    struct text script = TEXT_IN(buffer);
+    const char *name = mdbg_base_name(program);
+    int kept = (int)(name - program) - (int)strlen(folder);
+    if (kept >= 0 && strncmp(program + kept, folder, strlen(folder)) == 0)
+        mdbg_text_add(&script, "%s%.*s%s", kept == 0 ? "./" : "", kept, program,
+                      strncmp(name, "lt-", 3) == 0 ? name + 3 : name);
+    mdbg_text_add_shell_word(text, mdbg_is_regular_file(script.data) ? script.data : program);
+}
+
 void mdbg_add_command_line(struct text *text)
 {
-    char buffer[1024];
-    struct slice words = mdbg_read_file("/proc/self/cmdline", buffer, sizeof buffer);
-    if (words.length == 0 || words.length == sizeof buffer || buffer[words.length - 1] != '\0') {
-        mdbg_text_add_shell_word(text, program_invocation_name);
+    struct slice words = command;
+    add_program(text, command_buffer);
+    if (words.length == 0 || words.length == sizeof command_buffer ||
+        words.data[words.length - 1] != '\0') {
         mdbg_text_add(text, " ARGUMENTS...");
         return;
     }
+    mdbg_slice_split(&words, '\0');
     while (words.length > 0) {
+        mdbg_text_add(text, " ");
         mdbg_text_add_shell_word(text, mdbg_slice_split(&words, '\0').data);
-        mdbg_text_add(text, "%s", words.length > 0 ? " " : "");
     }
 }
 
@@ -156,8 +209,16 @@ static void after_fork_in_parent(void)
         unlock_stream_list();
 }
 
+static bool is_forked_child;
+
+bool mdbg_is_forked_child(void)
+{
+    return is_forked_child;
+}
+
 static void after_fork_in_child(void)
 {
+    is_forked_child = true;
     fork_handlers.in_child();
     if (reset_stream_list_lock)
         reset_stream_list_lock();
@@ -173,15 +234,34 @@ void mdbg_on_fork(void (*before)(void), void (*in_parent)(void), void (*in_child
 
 _Noreturn void mdbg_exit_now(int status)
 {
-    for (;;)
-        SYSCALL(SYS_exit_group, status);
+    SYSCALL(SYS_exit_group, status);
+    SYSCALL(SYS_exit, status);
+    RAW_SYSCALL(SYS_exit_group, status);
+    __builtin_trap();
+}
+
+_Noreturn void mdbg_abort_now(void)
+{
+    const long self[CALL_ARGUMENTS] = {mdbg_process_id(), mdbg_thread_id(), SIGABRT};
+    if (SYSCALL(SYS_getpid) > 0 && self[1] > 0 && mdbg_may_call_with(SYS_tgkill, self) &&
+        mdbg_can_probe_memory())
+        abort();
+    mdbg_exit_now(STATUS_OF_SIGNALS + SIGABRT);
+}
+
+static int exit_status = -1;
+
+int mdbg_exit_status(void)
+{
+    return exit_status;
 }
 
 static void run_last(void *last, int status)
 {
+    exit_status = status & 0xff;
     int replacement = ((int (*)(void))last)();
     /* glibc lets an exit handler call exit, and still flushes the streams. */
-    if ((status & 0xff) == 0 && replacement != 0)
+    if (exit_status == 0 && replacement != 0)
         exit(replacement);
 }
 
@@ -209,17 +289,21 @@ void mdbg_finish_exit_with(int (*last)(void))
     /* musl tells nobody the status. A child that shares this memory finishes the exit and so
      * reveals it; the parent uses nothing on the stack afterwards. The program's other threads must
      * not see a SIGCHLD, though qemu-user insists on one. */
-    long child = SYSCALL(SYS_clone, CLONE_VM | CLONE_VFORK);
-    if (child < 0)
-        child = SYSCALL(SYS_clone, CLONE_VM | CLONE_VFORK | SIGCHLD);
+    bool may_start = mdbg_may_call(SYS_clone) && mdbg_may_call(SYS_wait4);
+    long child = may_start ? RAW_SYSCALL(SYS_clone, CLONE_VM | CLONE_VFORK) : -EPERM;
+    if (child < 0 && may_start)
+        child = RAW_SYSCALL(SYS_clone, CLONE_VM | CLONE_VFORK | SIGCHLD);
     if (child != 0)
         exit_like(child);
 }
 
 void mdbg_flush_standard_output(void)
 {
-    if (ftrylockfile(stdout) == 0) {
-        (void)fflush(stdout);
-        funlockfile(stdout);
-    }
+    int cancellation;
+    if (ftrylockfile(stdout) != 0)
+        return;
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancellation);
+    (void)fflush(stdout);
+    funlockfile(stdout);
+    pthread_setcancelstate(cancellation, NULL);
 }

@@ -3,6 +3,7 @@
 #include "os/cpu.h"
 #include "os/file.h"
 #include "os/process.h"
+#include "os/sandbox.h"
 
 #include <fcntl.h>
 #include <sys/syscall.h>
@@ -13,11 +14,18 @@ enum {
 
 static struct kept_file original;
 static int first_process;
+static bool was_in_place; /* when last noted */
 
 void mdbg_standard_error_start(void)
 {
     first_process = mdbg_process_id();
     mdbg_keep_copy(&original, STANDARD_ERROR);
+}
+
+void mdbg_standard_error_note(void)
+{
+    if (mdbg_can_identify(STANDARD_ERROR))
+        was_in_place = mdbg_is_kept_file(&original, STANDARD_ERROR);
 }
 
 void mdbg_standard_error_after_fork(void)
@@ -41,9 +49,12 @@ static int open_through_first_process(void)
 
 int mdbg_standard_error_open(void)
 {
-    if (mdbg_still_kept(&original))
+    /* A filter may allow writes to the standard descriptors alone. */
+    if (mdbg_still_kept(&original) &&
+        mdbg_may_call_with(SYS_write, (const long[CALL_ARGUMENTS]){original.descriptor}))
         return original.descriptor;
-    if (mdbg_is_kept_file(&original, STANDARD_ERROR))
+    if (mdbg_can_identify(STANDARD_ERROR) ? mdbg_is_kept_file(&original, STANDARD_ERROR)
+                                          : was_in_place)
         return STANDARD_ERROR;
     return open_through_first_process();
 }
@@ -52,7 +63,7 @@ void mdbg_standard_error_close(int descriptor)
 {
     bool kept = original.open && descriptor == original.descriptor;
     bool standard =
-        descriptor == STANDARD_ERROR && !(SYSCALL(SYS_fcntl, descriptor, F_GETFD) & FD_CLOEXEC);
+        descriptor == STANDARD_ERROR && SYSCALL(SYS_fcntl, descriptor, F_GETFD) != FD_CLOEXEC;
     if (!kept && !standard)
         mdbg_close(descriptor);
 }

@@ -1,48 +1,57 @@
 #include "os/threads.h"
 
-#include "os/cpu.h"
 #include "os/file.h"
 #include "os/lock.h"
 #include "os/memory.h"
 #include "os/process.h"
+#include "os/sandbox.h"
+#include "os/stacks.h"
+#include "os/thread_status.h"
+#include "os/tracer.h"
 
 #include <errno.h>
+#include <limits.h>
+#include <pthread.h>
 #include <signal.h>
 #include <stdatomic.h>
-#include <string.h>
+#include <sys/auxv.h>
 #include <sys/syscall.h>
 
-/* Both libcs reserve this signal, so no program can have blocked it. */
-enum {
-    STOP_SIGNAL = 33
-};
 enum {
     MOST_THREADS = 32768,
-    PATIENCE_MILLISECONDS = 5000
+    /* Patience is counted in pauses, since a sandbox may hide the clock. */
+    PAUSE_MICROSECONDS = 200,
+    MOST_PAUSES = 25000,
+    MOST_PAUSES_WHILE_BLOCKED = 1000,
+    RED_ZONE_BYTES = 128,
+    HANDLER_BYTES = 1024
 };
 
-#define SIGNATURE_KEY 0x6d656d6465627567UL
+/* gdb lets this one pass in silence, but a program may block it. */
+enum {
+    QUIET_SIGNAL = SIGWINCH
+};
 
-static THREAD_LOCAL uintptr_t signature;
-
-static struct stopped_thread {
-    _Atomic(uintptr_t) stack_pointer; /* 0 until the thread has stopped */
-    uintptr_t storage;
-    void *signal_stack; /* known only to the kernel; this copy keeps one from malloc reachable */
-    int id;
-    bool on_signal_stack;
+static struct thread {
+    struct diversion diversion;
+    _Atomic(ucontext_t *) context; /* NULL until the thread has stopped */
+    uintptr_t descriptor;
+    bool left_running;
 } threads[MOST_THREADS];
 
-static atomic_size_t thread_count;
-static atomic_bool holding;
-static struct kernel_action previous_action;
+static size_t thread_count;
 
-void mdbg_thread_sign(void)
-{
-    /* The first thread's storage shares a mapping with the loader's data. */
-    if (mdbg_thread_id() != mdbg_process_id())
-        signature = (uintptr_t)&signature ^ SIGNATURE_KEY;
-}
+enum phase {
+    PHASE_HELD,
+    PHASE_RESUMED,
+    PHASE_RELEASED
+};
+static _Atomic(uint32_t) phase;
+
+static struct borrowed_signal {
+    int number; /* 0 until it is borrowed */
+    struct kernel_action previous;
+} reserved, quiet;
 
 static struct {
     int ids[8];
@@ -66,6 +75,7 @@ void mdbg_threads_after_fork(void)
 {
     if (foreign.count > 0)
         mdbg_threads_note_foreign();
+    mdbg_stacks_after_fork();
 }
 
 static bool is_foreign(int id)
@@ -77,146 +87,224 @@ static bool is_foreign(int id)
     return false;
 }
 
-static struct stopped_thread *find_thread(int id)
+/* Each libc keeps a signal for setuid, and so out of the masks that programs make. */
+static int reserved_signal(void)
 {
-    for (size_t i = 0; i < thread_count; i++) {
-        if (threads[i].id == id)
-            return &threads[i];
+    return mdbg_libc_is_glibc() ? 33 : 34;
+}
+
+static void wait_during(enum phase present, const struct timespec *limit)
+{
+    enum {
+        PRIVATE_WAIT = 128
+    };
+    SYSCALL(SYS_futex, &phase, PRIVATE_WAIT, present, limit);
+}
+
+static void enter_phase(enum phase next)
+{
+    enum {
+        PRIVATE_WAKE = 129
+    };
+    phase = next;
+    if (thread_count > 0)
+        SYSCALL(SYS_futex, &phase, PRIVATE_WAKE, INT_MAX);
+}
+
+static void pass_on(int number, siginfo_t *info, void *context)
+{
+    void *handler = (number == reserved.number ? &reserved : &quiet)->previous.handler;
+    if (handler != (void *)SIG_DFL && handler != (void *)SIG_IGN)
+        ((void (*)(int, siginfo_t *, void *))handler)(number, info, context);
+}
+
+static void stand_still(int number, void *details, void *context)
+{
+    /* Both waits end, since the thread may hold a lock that the report or the exit needs. */
+    static const struct timespec longest_report = {.tv_sec = 60};
+    static const struct timespec longest_exit = {.tv_sec = 5};
+    siginfo_t *info = details;
+    struct thread *self = info->si_value.sival_ptr;
+    if (info->si_code != SI_QUEUE || self < threads || self >= threads + MOST_THREADS) {
+        pass_on(number, info, context);
+        return;
+    }
+    mdbg_undo_diversion(&self->diversion, context);
+    bool cut_short = mdbg_call_was_cut_short(context);
+    self->descriptor = (uintptr_t)pthread_self();
+    self->context = context;
+    while (phase == PHASE_HELD)
+        wait_during(PHASE_HELD, NULL);
+    if (cut_short) {
+        wait_during(PHASE_RESUMED, &longest_report);
+        wait_during(PHASE_RELEASED, &longest_exit);
+    }
+}
+
+static bool borrow(struct borrowed_signal *signal, int number)
+{
+    if (signal->number == 0 && mdbg_may_call(SYS_rt_sigreturn) &&
+        SYSCALL(SYS_rt_sigaction, number, NULL, &signal->previous, sizeof(uint64_t)) == 0 &&
+        mdbg_may_call(SYS_rt_sigaction)) {
+        signal->number = number;
+        mdbg_handle_reserved_signal(number, stand_still);
+    }
+    return signal->number != 0;
+}
+
+static bool has_room_for_a_signal(uintptr_t stack_pointer, struct stopping how)
+{
+    enum {
+        SIGNAL_FRAME_SIZE = 51, /* AT_MINSIGSTKSZ */
+        USUAL_FRAME_BYTES = 5 * KIB
+    };
+    size_t frame = getauxval(SIGNAL_FRAME_SIZE);
+    size_t needed = (frame != 0 ? frame : USUAL_FRAME_BYTES) + HANDLER_BYTES;
+    /* An emulator shows its own stack pointer. */
+    if (!mdbg_readable(stack_pointer))
+        return true;
+    for (size_t below = needed; below > 0; below -= min_size(below, mdbg_page_size())) {
+        if (!mdbg_readable(stack_pointer - below))
+            return false;
+    }
+    return how.heap_room_below(stack_pointer) >= needed;
+}
+
+/* gdb knows glibc's signal from a library that it finds only for a dynamic program. */
+static bool would_stop_a_debugger(void)
+{
+    return mdbg_is_being_debugged() && !(mdbg_libc_is_glibc() && getauxval(AT_BASE) != 0);
+}
+
+static const char *signal_where_it_is(struct thread *thread, struct stopping how)
+{
+    struct thread_status status = mdbg_thread_status(thread->diversion.thread);
+    if (status.runs_no_code)
+        return NULL;
+    if (how.makes_coroutines || !has_room_for_a_signal(status.stack_pointer, how))
+        return "ptrace is not available, and a thread's stack may be too small for a signal";
+    int number = reserved_signal();
+    if (mdbg_is_being_debugged() && !status.awaits_signals && !is_blocked(status, QUIET_SIGNAL) &&
+        borrow(&quiet, QUIET_SIGNAL))
+        number = QUIET_SIGNAL;
+    else if (would_stop_a_debugger())
+        return "stopping a thread that blocks signals would stop the debugger";
+    long sent = mdbg_queue_signal(mdbg_process_id(), thread->diversion.thread, number, thread);
+    thread->diversion.signal = number;
+    return sent == 0 || sent == -ESRCH ? NULL : "other threads could not be signalled";
+}
+
+static const char *await(const struct thread *thread, unsigned *pauses)
+{
+    for (unsigned blocked = 0; !thread->context; mdbg_sleep_microseconds(PAUSE_MICROSECONDS)) {
+        struct thread_status status = mdbg_thread_status(thread->diversion.thread);
+        if (status.runs_no_code)
+            break;
+        /* libc blocks every signal for a moment when a thread starts or ends. */
+        blocked += status.sleeps && is_blocked(status, thread->diversion.signal);
+        if (blocked > MOST_PAUSES_WHILE_BLOCKED || ++*pauses > MOST_PAUSES)
+            return "another thread did not stop";
     }
     return NULL;
 }
 
-static void note_own_stack(struct stopped_thread *thread, uintptr_t stack_pointer)
+static void add_if_new(int id, void *overflowed)
 {
-    stack_t signal_stack = {0};
-    SYSCALL(SYS_sigaltstack, NULL, &signal_stack);
-    thread->on_signal_stack = signal_stack.ss_flags & SS_ONSTACK;
-    thread->signal_stack = signal_stack.ss_sp;
-    thread->storage = (uintptr_t)&signature;
-    thread->stack_pointer = stack_pointer;
-}
-
-static void stand_still(int number, void *info, void *context)
-{
-    struct registers registers;
-    struct stopped_thread *self = find_thread(mdbg_thread_id());
-    (void)number;
-    (void)info;
-    mdbg_registers_of_context(context, &registers);
-    if (self)
-        note_own_stack(self, (uintptr_t)context);
-    while (holding)
-        mdbg_sleep_microseconds(2000);
-    /* The program does not expect EINTR. The process will be gone before it could see it. */
-    if (registers.value[REGISTER_RESULT] == (uintptr_t)-EINTR)
-        mdbg_sleep_microseconds(1000L * PATIENCE_MILLISECONDS);
-}
-
-static void signal_if_new(int id, void *overflowed)
-{
-    if (find_thread(id) || is_foreign(id))
-        return;
-    if (thread_count == MOST_THREADS) {
+    for (size_t i = 0; i < thread_count; i++) {
+        if (threads[i].diversion.thread == id)
+            return;
+    }
+    if (thread_count == MOST_THREADS)
         *(bool *)overflowed = true;
-        return;
+    else if (id != mdbg_thread_id())
+        threads[thread_count++].diversion = (struct diversion){id, .signal = reserved_signal()};
+}
+
+static const char *stop_from(struct thread *first, struct stopping how, unsigned *pauses)
+{
+    const char *obstacle = NULL;
+    struct thread *end = threads + thread_count;
+    if (!borrow(&reserved, reserved_signal()))
+        return "other threads could not be signalled";
+    mdbg_divert_threads(&first->diversion, (size_t)(end - first), sizeof *first);
+    for (struct thread *thread = first; thread < end && !obstacle; thread++) {
+        if (thread->diversion.signalled)
+            continue;
+        thread->left_running = is_foreign(thread->diversion.thread);
+        obstacle = thread->left_running ? NULL : signal_where_it_is(thread, how);
     }
-    threads[thread_count].id = id;
-    if (thread_count++ == 1)
-        previous_action = mdbg_handle_reserved_signal(STOP_SIGNAL, stand_still);
-    SYSCALL(SYS_tgkill, mdbg_process_id(), id, STOP_SIGNAL);
+    for (const struct thread *thread = first; thread < end && !obstacle; thread++)
+        obstacle = thread->left_running ? NULL : await(thread, pauses);
+    return obstacle;
 }
 
-/* Whether a thread has ended or is the kernel's, as io_uring's workers are. */
-static bool runs_no_code(int id)
+const char *mdbg_threads_stop(struct stopping how)
 {
-    char buffer[128];
-    struct text path = TEXT_IN(buffer);
-    mdbg_text_add(&path, "/proc/self/task/%d/stat", id);
-    char status[128] = {0};
-    mdbg_read_file(path.data, status, sizeof status - 1);
-    const char *name_end = strrchr(status, ')');
-    return !name_end || name_end[2] == 'Z' || name_end[2] == 'X' || strstr(status, "(iou-");
-}
-
-static bool await(const struct stopped_thread *thread, uint64_t deadline)
-{
-    while (thread->stack_pointer == 0 && !runs_no_code(thread->id)) {
-        if (mdbg_milliseconds() > deadline)
-            return false;
-        mdbg_sleep_microseconds(100);
-    }
-    return true;
-}
-
-bool mdbg_threads_stop(uintptr_t own_stack_pointer)
-{
-    uint64_t deadline = mdbg_milliseconds() + PATIENCE_MILLISECONDS;
-    bool overflowed = false;
-    holding = true;
-    threads[0].id = mdbg_thread_id();
-    note_own_stack(&threads[0], own_stack_pointer);
-    thread_count = 1;
-    if (single_threaded())
-        return true;
+    const char *obstacle = NULL;
+    unsigned pauses = 0;
     /* A thread may start another before it stops, so list them until none is new. */
-    for (size_t stopped = 0; stopped < thread_count;) {
-        for (; stopped < thread_count; stopped++) {
-            if (!await(&threads[stopped], deadline))
-                return false;
-        }
-        if (!mdbg_each_numbered_entry("/proc/self/task", signal_if_new, &overflowed) || overflowed)
-            return false;
+    while (!single_threaded() && !obstacle) {
+        size_t known = thread_count;
+        bool overflowed = false;
+        if (!mdbg_each_numbered_entry("/proc/self/task", add_if_new, &overflowed) || overflowed)
+            return "other threads could not be listed";
+        if (thread_count == known)
+            break;
+        obstacle = stop_from(threads + known, how, &pauses);
     }
-    return true;
+    return obstacle;
 }
 
+static bool is_on(stack_t stack, const struct registers *registers)
+{
+    return range_holds(range_from((uintptr_t)stack.ss_sp, stack.ss_size),
+                       registers->value[REGISTER_SP]);
+}
+
+void mdbg_each_stopped_thread(void (*visit)(const struct stopped_thread *thread, void *context),
+                              void *context)
+{
+    for (const struct thread *thread = threads; thread < threads + thread_count; thread++) {
+        const ucontext_t *frame = thread->context;
+        if (!frame)
+            continue;
+        struct stopped_thread stopped = {.descriptor = thread->descriptor,
+                                         .id = thread->diversion.thread};
+        mdbg_registers_of_context(frame, &stopped.registers);
+        stopped.on_signal_stack = is_on(frame->uc_stack, &stopped.registers);
+        stopped.lowest_live = range_holds(thread->diversion.stack, (uintptr_t)frame)
+                                  ? stopped.registers.value[REGISTER_SP] - RED_ZONE_BYTES
+                                  : (uintptr_t)frame;
+        visit(&stopped, context);
+    }
+}
+
+bool mdbg_is_stopped_thread(uintptr_t descriptor)
+{
+    for (size_t i = 0; i < thread_count; i++) {
+        if (threads[i].descriptor == descriptor)
+            return true;
+    }
+    return false;
+}
+
+struct stopped_thread mdbg_this_thread(const struct registers *registers)
+{
+    /* Only the kernel knows this stack. The copy keeps one from malloc reachable. */
+    static stack_t signal_stack;
+    SYSCALL(SYS_sigaltstack, NULL, &signal_stack);
+    return (struct stopped_thread){*registers, registers->value[REGISTER_SP],
+                                   (uintptr_t)pthread_self(), mdbg_thread_id(),
+                                   is_on(signal_stack, registers)};
+}
+
+/* The handlers stay, since a signal may yet arrive. They pass on what is not ours. */
 void mdbg_threads_resume(void)
 {
-    /* Left in place if it replaced the default action, which a late signal would make fatal. */
-    if (thread_count > 1 && previous_action.handler)
-        SYSCALL(SYS_rt_sigaction, STOP_SIGNAL, &previous_action, NULL, sizeof(uint64_t));
-    holding = false;
+    enter_phase(PHASE_RESUMED);
 }
 
-uintptr_t mdbg_live_part_of_main_stack(struct range mapping)
+void mdbg_threads_release(void)
 {
-    for (size_t i = 0; i < thread_count; i++) {
-        if (range_holds(mapping, threads[i].stack_pointer) && !threads[i].on_signal_stack)
-            return threads[i].stack_pointer;
-    }
-    return mapping.start;
-}
-
-static uintptr_t find_signature(struct range mapping)
-{
-    enum {
-        SEARCHED_BYTES = 64 * KIB,
-        STEP = 4096
-    };
-    uintptr_t lowest = mapping.end - min_size(SEARCHED_BYTES, mapping.end - mapping.start);
-    for (uintptr_t page = lowest; page < mapping.end; page += STEP) {
-        for (uintptr_t at = mdbg_readable(page) ? page : page + STEP; at < page + STEP;
-             at += sizeof at) {
-            if (*(const uintptr_t *)pointer_to(at) == (at ^ SIGNATURE_KEY))
-                return at;
-        }
-    }
-    return 0;
-}
-
-uintptr_t mdbg_live_part_of_guarded_mapping(struct range mapping)
-{
-    for (size_t i = 0; i < thread_count; i++) {
-        const struct stopped_thread *thread = &threads[i];
-        if (!range_holds(mapping, thread->storage))
-            continue;
-        /* The first thread's storage is not on its stack, and any thread may be on a coroutine's.
-         */
-        bool own_stack =
-            thread->id != mdbg_process_id() && !thread->on_signal_stack &&
-            range_holds((struct range){mapping.start, thread->storage}, thread->stack_pointer);
-        return own_stack ? thread->stack_pointer : mapping.start;
-    }
-    uintptr_t ended = find_signature(mapping);
-    return ended ? ended : mapping.start;
+    enter_phase(PHASE_RELEASED);
 }

@@ -3,15 +3,17 @@
 #include "os/frame_info.h"
 #include "os/memory.h"
 #include "os/modules.h"
-#include "os/process.h"
 
 #include <stdlib.h>
 #include <sys/auxv.h>
+
+extern void reserved_clone(void) __asm__("__clone") WEAK;
 
 struct walk {
     struct registers registers;
     uintptr_t function; /* of the frame just left, or 0 if it had no unwind table */
     uintptr_t readable_page;
+    bool takes_no_lock;
 };
 
 static uintptr_t instruction(const struct registers *registers)
@@ -86,7 +88,12 @@ static bool step(struct walk *walk)
     struct module module;
     struct frame_info info;
     uintptr_t pc = instruction(&walk->registers);
-    bool described = mdbg_module_at(pc, &module) && mdbg_frame_info(module.unwind_index, pc, &info);
+    bool described =
+        (walk->takes_no_lock ? mdbg_module_at_without_lock : mdbg_module_at)(pc, &module) &&
+        mdbg_frame_info(module.unwind_index, pc, &info);
+    walk->function = 0;
+    if (!described && walk->takes_no_lock)
+        return false;
     if (!(described ? step_by_table(walk, &info, &caller) : step_by_convention(walk, &caller)))
         return false;
     caller.pc &= ((uintptr_t)1 << 48) - 1; /* AArch64 signs return addresses in the high bits */
@@ -145,21 +152,68 @@ uint32_t mdbg_frame_holding(uintptr_t address)
     return 0;
 }
 
-bool mdbg_may_be_in_coroutine(struct registers registers)
+bool mdbg_find_live_frame(uintptr_t address, struct live_frame *frame)
 {
     enum {
-        MOST_STEPS = 1000000,
+        MOST_STEPS = 1 << 20 /* a damaged stack may lead round in a circle */
+    };
+    struct walk walk = {0};
+    capture_registers(&walk.registers);
+    for (int steps = 0; steps < MOST_STEPS; steps++) {
+        uintptr_t low = walk.registers.value[REGISTER_SP];
+        frame->pointer = walk.registers.value[REGISTER_FP];
+        if (!step(&walk))
+            break;
+        frame->function = walk.function;
+        frame->end = walk.registers.value[REGISTER_SP];
+        /* The step out of a signal handler may go from one stack to another. */
+        if (low <= address && address < frame->end && !walk.registers.interrupted)
+            return frame->function != 0;
+    }
+    return false;
+}
+
+uintptr_t mdbg_function_at(uintptr_t pc)
+{
+    struct module module;
+    struct frame_info info;
+    bool known = mdbg_module_at(pc, &module) && mdbg_frame_info(module.unwind_index, pc, &info);
+    return known ? info.function : 0;
+}
+
+/* Where libc's code lies. Its `clone` is where a thread starts. */
+static bool find_libc(struct module *module)
+{
+    return reserved_clone && mdbg_module_at_without_lock((uintptr_t)reserved_clone, module) &&
+           module->unwind_index;
+}
+
+bool mdbg_can_unwind_stopped_threads(void)
+{
+    struct module libc;
+    return find_libc(&libc);
+}
+
+bool mdbg_frames_lead_to_start(struct registers registers)
+{
+    enum {
         ENTRY_CODE_BYTES = 128
     };
-    struct walk walk = {.registers = registers};
-    /* musl has neither unwind tables nor makecontext. */
-    if (!mdbg_libc_is_glibc() || mdbg_thread_id() != mdbg_process_id())
-        return false;
-    for (int steps = 0; steps < MOST_STEPS && step(&walk) && walk.function; steps++) {
-        if (walk.registers.pc - getauxval(AT_ENTRY) < ENTRY_CODE_BYTES)
+    struct walk walk = {.registers = registers, .takes_no_lock = true};
+    struct module libc;
+    struct module module;
+    uintptr_t outermost = instruction(&registers);
+    /* Only a function that has called no other can be without a frame. */
+    for (uintptr_t low = registers.value[REGISTER_SP] - 1; step(&walk);) {
+        if (walk.registers.value[REGISTER_SP] <= low)
             return false;
+        low = walk.registers.value[REGISTER_SP];
+        outermost = instruction(&walk.registers);
+        if (outermost - getauxval(AT_ENTRY) < ENTRY_CODE_BYTES)
+            return true;
     }
-    return true;
+    return walk.function != 0 && walk.registers.pc == 0 && find_libc(&libc) &&
+           mdbg_module_at_without_lock(outermost, &module) && module.bias == libc.bias;
 }
 
 bool mdbg_unwind_to_exit_call(struct registers *registers)

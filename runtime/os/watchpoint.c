@@ -1,6 +1,5 @@
 #include "os/watchpoint.h"
 
-#include "os/child.h"
 #include "os/cpu.h"
 #include "os/file.h"
 
@@ -39,17 +38,10 @@ enum {
 static struct kept_file events[MOST_THREADS];
 static size_t event_count;
 
-static int open_no_event(void *unused)
-{
-    (void)unused;
-    return (int)SYSCALL(SYS_perf_event_open, NULL, 0, -1, -1, EVENT_CLOEXEC);
-}
-
 bool mdbg_has_watchpoints(void)
 {
     static char unwritten;
-    bool works =
-        mdbg_is_survivable(open_no_event, NULL) && mdbg_watchpoint_set((uintptr_t)&unwritten);
+    bool works = mdbg_watchpoint_set((uintptr_t)&unwritten);
     mdbg_watchpoint_clear();
     return works;
 }

@@ -1,6 +1,5 @@
 #include "os/write_tracking.h"
 
-#include "os/child.h"
 #include "os/cpu.h"
 #include "os/file.h"
 #include "os/process.h"
@@ -52,12 +51,6 @@ static struct kept_file faults;
 static struct kept_file page_map;
 static int tracked_process;
 
-static int open_fault_descriptor(void *unused)
-{
-    (void)unused;
-    return (int)SYSCALL(SYS_userfaultfd, O_CLOEXEC | USER_MODE_ONLY);
-}
-
 static bool keep(struct kept_file *file, int descriptor)
 {
     bool kept = mdbg_keep_copy(file, descriptor);
@@ -67,13 +60,11 @@ static bool keep(struct kept_file *file, int descriptor)
 
 bool mdbg_tracking_start(void)
 {
-    if (!mdbg_is_survivable(open_fault_descriptor, NULL))
-        return false;
     uint64_t handshake[3] = {API_VERSION, FEATURE_UNPOPULATED | FEATURE_ASYNCHRONOUS};
     tracked_process = mdbg_process_id();
-    if (keep(&faults, open_fault_descriptor(NULL)) &&
+    if (keep(&faults, (int)SYSCALL(SYS_userfaultfd, O_CLOEXEC | USER_MODE_ONLY)) &&
         SYSCALL(SYS_ioctl, faults.descriptor, REQUEST_HANDSHAKE, handshake) == 0 &&
-        keep(&page_map, mdbg_open("/proc/thread-self/pagemap", OPEN_READ)))
+        keep(&page_map, mdbg_open_proc("thread-self/pagemap")))
         return true;
     mdbg_tracking_stop();
     return false;
@@ -99,7 +90,9 @@ bool mdbg_track(struct range range)
 uint64_t mdbg_fault_count(void)
 {
     struct rusage usage = {0};
-    SYSCALL(SYS_getrusage, RUSAGE_SELF, &usage);
+    static uint64_t ever_new = UINT64_MAX;
+    if (SYSCALL(SYS_getrusage, RUSAGE_SELF, &usage) != 0)
+        return ever_new--;
     return (uint64_t)(usage.ru_minflt + usage.ru_majflt);
 }
 
@@ -125,8 +118,11 @@ bool mdbg_written_pages(struct range range, bool protect,
         long count = SYSCALL(SYS_ioctl, page_map.descriptor, REQUEST_SCAN, &request);
         if (count < 0 || request.stopped_at <= range.start)
             return false;
-        for (long i = 0; i < count; i++)
+        for (long i = 0; i < count; i++) {
             visit(regions[i].pages, context);
+            /* The search for leaks would take these addresses for pointers. */
+            regions[i].pages = (struct range){0};
+        }
         range.start = request.stopped_at;
     }
     return true;

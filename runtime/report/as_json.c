@@ -5,6 +5,7 @@
 #include "os/file.h"
 #include "os/process.h"
 #include "os/signals.h"
+#include "report/leak_details.h"
 #include "report/output.h"
 
 enum {
@@ -94,15 +95,15 @@ static void write_record(void)
     static int last_error;
     mdbg_text_add(&out, "}\n");
     if (mdbg_text_full(&out)) {
-        mdbg_notice("a record is too long for the findings file");
+        mdbg_alert("a record is too long for the findings file");
         return;
     }
     int descriptor = mdbg_open_named(mdbg_options.report, OPEN_APPEND);
     int error = descriptor < 0 ? descriptor : mdbg_write_all(descriptor, text_slice(&out));
-    mdbg_close(descriptor);
+    mdbg_close_named(descriptor);
     if (error < 0 && error != last_error)
-        mdbg_notice("cannot write to the findings file '%s': %s", mdbg_options.report,
-                    mdbg_error_text(error));
+        mdbg_alert("cannot write to the findings file '%s': %s", mdbg_options.report,
+                   mdbg_error_text(error));
     last_error = error;
 }
 
@@ -138,10 +139,11 @@ static void finish(void)
     lock_release(&mdbg_report_lock);
 }
 
-static void add_notes(const struct story *story)
+static void add_notes(const struct explanation *explanation)
 {
     add_opening("notes", '[');
-    for (const struct note *note = story->notes; note < story->notes + story->note_count; note++) {
+    for (const struct note *note = explanation->notes;
+         note < explanation->notes + explanation->note_count; note++) {
         add_opening(NULL, '{');
         add_string("role", note->role);
         add_string("message", note->message);
@@ -152,7 +154,7 @@ static void add_notes(const struct story *story)
     mdbg_text_add(&out, "]");
 }
 
-static void add_block(const struct block_facts *block)
+static void add_block(const struct block_info *block)
 {
     add_opening("block", '{');
     add_number("id", (int64_t)block->number);
@@ -181,42 +183,112 @@ static void add_damage(const struct damage *damage)
     mdbg_text_add(&out, "\"}");
 }
 
-void mdbg_record_finding(const struct story *story)
+static void add_hash(const char *key, uint64_t value)
 {
-    const struct finding *finding = story->finding;
-    if (!begin("finding"))
+    add_key(key);
+    mdbg_text_add(&out, "\"%lx\"", value);
+}
+
+static void add_flag(const char *key, bool is_set)
+{
+    if (is_set)
+        mdbg_text_add(&out, ",\"%s\":true", key);
+}
+
+static void add_suspicion(const struct unset_value *value)
+{
+    add_hash("use", value->key);
+    add_number("turn", (int64_t)value->turn);
+    add_number("fill", value->fill);
+    add_number("origins", value->origins);
+    add_flag("suppressed", value->is_suppressed);
+}
+
+void mdbg_record_sighting(const struct sighting *sighting)
+{
+    if (!begin("sighting"))
         return;
-    add_string("kind", story->kind);
-    add_string("message", story->message);
-    add_location("location", story->location);
-    add_notes(story);
-    add_stack(&story->stack);
+    add_hash("use", sighting->use);
+    add_number("size", sighting->size);
+    add_flag("masked", sighting->is_masked);
+    add_flag("in_bytes", sighting->is_in_bytes);
+    add_flag("data", sighting->is_data);
+    if (sighting->near_miss > 0)
+        add_number("near_miss", sighting->near_miss);
+    if (sighting->count > 0)
+        add_number("count", (int64_t)sighting->count);
+    if (sighting->turn > 0) {
+        add_number("turn", (int64_t)sighting->turn);
+        add_hash("trail", sighting->trail);
+    }
+    finish();
+}
+
+void mdbg_record_finding(const struct explanation *explanation)
+{
+    const struct finding *finding = explanation->finding;
+    if (!begin(finding->fault == FAULT_UNSET_VALUE ? "suspect" : "finding"))
+        return;
+    if (finding->fault == FAULT_UNSET_VALUE)
+        add_suspicion(&finding->unset);
+    add_string("kind", explanation->kind);
+    add_string("message", explanation->message);
+    add_location("location", explanation->location);
+    add_notes(explanation);
+    add_stack(&explanation->stack);
     if (finding->block.address != 0)
         add_block(&finding->block);
+    if (finding->access.kind != ACCESS_UNKNOWN)
+        add_string("access", finding->access.kind == ACCESS_READ ? "read" : "write");
     if (found_after_the_fact(finding)) {
         mdbg_text_add(&out, ",\"late\":true");
+        add_string("during", finding->during);
         add_damage(&finding->damage);
     }
     if (finding->fault == FAULT_LEAK) {
         add_number("blocks", (int64_t)finding->leaked_blocks);
         add_number("bytes", (int64_t)finding->leaked_bytes);
     }
-    add_string("help", story->advice);
-    add_string("pinpoint", story->pinpoint);
-    add_string("rerun", story->rerun);
+    if (finding->leak && finding->leak->indirect.blocks > 0) {
+        add_number("indirect_blocks", (int64_t)finding->leak->indirect.blocks);
+        add_number("indirect_bytes", (int64_t)finding->leak->indirect.bytes);
+    }
+    if (finding->leak && finding->leak->stacks_differ)
+        add_number("shared_frames", (int64_t)finding->leak->shared_frames);
+    add_string("help", explanation->advice);
+    add_string("pinpoint", explanation->pinpoint);
+    add_string("rerun", explanation->rerun);
     finish();
 }
 
-void mdbg_record_crash(const struct story *story)
+void mdbg_record_crash(const struct explanation *explanation)
 {
     if (!begin("crash"))
         return;
-    add_string("signal", mdbg_signal_name(story->finding->signal));
-    add_string("message", story->message);
-    if (story->finding->access.kind != ACCESS_UNKNOWN || story->finding->access.address != 0)
-        add_address("address", story->finding->access.address);
-    add_location("location", story->location);
-    add_stack(&story->stack);
+    add_string("signal", mdbg_signal_name(explanation->finding->signal));
+    add_string("message", explanation->message);
+    if (explanation->finding->access.kind != ACCESS_UNKNOWN ||
+        explanation->finding->access.address != 0)
+        add_address("address", explanation->finding->access.address);
+    add_location("location", explanation->location);
+    add_stack(&explanation->stack);
+    finish();
+}
+
+void mdbg_record_unchecked(const char *what, const char *reason)
+{
+    if (!begin("unchecked"))
+        return;
+    add_string("what", what);
+    add_string("reason", reason);
+    finish();
+}
+
+void mdbg_record_notice(const char *message)
+{
+    if (!begin("notice"))
+        return;
+    add_string("message", message);
     finish();
 }
 

@@ -1,9 +1,12 @@
 #include "report/as_text.h"
 
+#include "base/options.h"
 #include "heap/block.h"
 #include "os/file.h"
 #include "os/process.h"
+#include "report/leak_details.h"
 #include "report/output.h"
+#include "report/sources.h"
 #include "report/wording.h"
 
 #include <string.h>
@@ -75,16 +78,10 @@ static void quote_source(struct location location)
 {
     static char path_buffer[PATH_CAPACITY];
     static char lines[16 * KIB];
-    if (!location.file)
-        return;
     struct text path = TEXT_IN(path_buffer);
-    if (location.file[0] != '/')
-        mdbg_text_add(&path, "%s/", mdbg_start_directory());
-    mdbg_text_add(&path, "%s", location.file);
     struct line_reader reader;
     struct slice line;
-    /* Opening a pipe or a terminal could block. */
-    if (!mdbg_is_regular_file(path.data) ||
+    if (!location.file || !mdbg_find_source(location.file, &path) ||
         !mdbg_lines_open(&reader, path.data, lines, sizeof lines))
         return;
     /* memrewrite -i may have put two lines, the second being this, before the first. */
@@ -185,43 +182,73 @@ static bool same_line(struct location a, struct location b)
     return a.file == b.file && a.line == b.line;
 }
 
-static void add_notes(const struct story *story, bool late)
+static void add_other_stacks(const struct leak_details *leak)
 {
-    struct location quoted = late ? (struct location){0} : story->location;
-    for (const struct note *note = story->notes; note < story->notes + story->note_count; note++) {
+    if (!leak || !leak->stacks_differ)
+        return;
+    if (leak->shared_frames == 0)
+        mdbg_text_add(&out, "    (no stack was kept for some of the blocks)\n");
+    else
+        mdbg_text_add(&out, "    (other blocks' stacks differ from #%zu on)\n",
+                      leak->shared_frames);
+}
+
+static void add_notes(const struct explanation *explanation, bool late)
+{
+    struct location quoted = late ? (struct location){0} : explanation->location;
+    for (const struct note *note = explanation->notes;
+         note < explanation->notes + explanation->note_count; note++) {
         add_note(note->location, note->message);
-        if (strcmp(note->role, "intact") != 0 && !same_line(note->location, quoted)) {
+        bool is_moment = strcmp(note->role, "intact") == 0 || strcmp(note->role, "unwritten") == 0;
+        if (!is_moment && !same_line(note->location, quoted)) {
             quote_source(note->location);
             quoted = note->location;
         }
-        add_stack(strcmp(note->role, "found") == 0 ? &story->stack : &note->stack);
+        if (strcmp(note->role, "found") == 0)
+            add_stack(&explanation->stack);
+        else if (note->stack.count > 1 || mdbg_options.stack > 0)
+            add_stack(&note->stack);
+        if (strcmp(note->role, "allocated") == 0)
+            add_other_stacks(explanation->finding->leak);
     }
 }
 
-void mdbg_print_story(const struct story *story)
+void mdbg_print_explanation(const struct explanation *explanation)
 {
-    const struct finding *finding = story->finding;
+    const struct finding *finding = explanation->finding;
     bool late = found_after_the_fact(finding);
     begin();
-    add_label(story->location, "error", RED);
-    add_string(story->message);
-    mdbg_text_add(&out, " [%s]\n", story->kind);
+    add_label(explanation->location, "error", RED);
+    add_string(explanation->message);
+    mdbg_text_add(&out, " [%s]\n", explanation->kind);
     /* Where old damage came to light is shown by its note, lest it pass for the faulty write. */
     if (!late) {
-        quote_source(story->location);
-        add_stack(&story->stack);
+        quote_source(explanation->location);
+        add_stack(&explanation->stack);
     }
-    add_notes(story, late);
+    add_notes(explanation, late);
     if (late)
         add_damage(finding);
     if (finding->block.address != 0 && finding->fault != FAULT_LEAK)
         mdbg_text_add(&out, "  the %s is at 0x%lx\n", mdbg_noun_of(&finding->block),
                       finding->block.address);
-    if (story->advice[0] != '\0')
-        add_help("", story->advice);
-    if (story->rerun[0] != '\0' && !finding->more_follow)
+    if (mdbg_is_forked_child()) {
+        mdbg_text_add(&out, "  in ");
+        mdbg_word_process(&out);
+        mdbg_text_add(&out, "\n");
+    }
+    if (explanation->advice[0] != '\0')
+        add_help("", explanation->advice);
+    if (explanation->rerun[0] != '\0' && !finding->more_follow)
         add_help(late ? "to stop at the write, run: " : "for the allocation stack, run: ",
-                 story->rerun);
+                 explanation->rerun);
+    mdbg_log(text_slice(&out));
+}
+
+void mdbg_print_help(const char *words, const char *command)
+{
+    begin();
+    add_help(words, command);
     mdbg_log(text_slice(&out));
 }
 

@@ -45,15 +45,15 @@ static void collect(struct slot slot, void *context)
     struct collection *collection = context;
     if (!(slot.block->status & BLOCK_OWN))
         return;
-    struct block_facts *added = mdbg_array_push(&collection->blocks, sizeof *added);
+    struct block_info *added = mdbg_array_push(&collection->blocks, sizeof *added);
     if (added)
-        *added = mdbg_facts_of(slot);
+        *added = mdbg_block_info(slot);
     collection->incomplete |= !added;
 }
 
 static bool is_newer(const void *a, const void *b)
 {
-    return ((const struct block_facts *)a)->number > ((const struct block_facts *)b)->number;
+    return ((const struct block_info *)a)->number > ((const struct block_info *)b)->number;
 }
 
 int mdbg_list_live_blocks(int descriptor)
@@ -62,7 +62,7 @@ int mdbg_list_live_blocks(int descriptor)
     mdbg_heap_lock();
     mdbg_each_live_block(collect, &collection);
     mdbg_heap_unlock();
-    struct block_facts *blocks = (struct block_facts *)collection.blocks.items;
+    struct block_info *blocks = (struct block_info *)collection.blocks.items;
     mdbg_sort(blocks, collection.blocks.count, sizeof *blocks, is_newer);
     int error = collection.incomplete ? -ENOMEM : 0;
     for (size_t i = 0; i < collection.blocks.count && error >= 0; i++) {

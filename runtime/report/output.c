@@ -1,16 +1,27 @@
 #include "report/output.h"
 
 #include "base/options.h"
+#include "heap/intern.h"
 #include "os/file.h"
 #include "os/process.h"
 #include "os/standard_error.h"
 
 struct lock mdbg_report_lock;
 
-int mdbg_open_named(const char *name, enum open_mode mode)
+static struct output {
+    const char *name;
+    enum open_mode mode;
+    struct kept_file kept;
+    uint64_t name_hash; /* these two say what was kept */
+    uint64_t path_hash;
+} outputs[] = {{.name = mdbg_options.log, .mode = OPEN_APPEND},
+               {.name = mdbg_options.report, .mode = OPEN_APPEND},
+               {.name = mdbg_options.onexit, .mode = OPEN_REPLACE}};
+
+/* The result lasts while the report lock is held. */
+static const char *path_of(const char *name)
 {
     static char buffer[PATH_CAPACITY];
-    lock_take(&mdbg_report_lock);
     struct text path = TEXT_IN(buffer);
     if (name[0] != '/' && mdbg_start_directory()[0] == '/')
         mdbg_text_add(&path, "%s/", mdbg_start_directory());
@@ -22,9 +33,75 @@ int mdbg_open_named(const char *name, enum open_mode mode)
             mdbg_text_add_slice(&path, (struct slice){name, 1});
         }
     }
-    int descriptor = mdbg_open(path.data, mode);
+    return path.data;
+}
+
+static uint64_t hash_of(const char *string)
+{
+    return mdbg_hash(string, mdbg_slice(string).length);
+}
+
+static const struct output *kept_output(const char *name, enum open_mode mode)
+{
+    for (const struct output *output = outputs; output < outputs + COUNT_OF(outputs); output++) {
+        if (output->name_hash == hash_of(name) && output->mode == mode &&
+            mdbg_still_kept(&output->kept))
+            return output;
+    }
+    return NULL;
+}
+
+int mdbg_open_named(const char *name, enum open_mode mode)
+{
+    lock_take(&mdbg_report_lock);
+    const char *path = path_of(name);
+    const struct output *output = kept_output(name, mode);
+    int descriptor = output && output->path_hash == hash_of(path) ? -1 : mdbg_open(path, mode);
+    /* A confined child that cannot make a file of its own shares its parent's. */
+    if (descriptor < 0 && output)
+        descriptor = output->kept.descriptor;
     lock_release(&mdbg_report_lock);
     return descriptor;
+}
+
+static bool is_kept(int descriptor)
+{
+    for (const struct output *output = outputs; output < outputs + COUNT_OF(outputs); output++) {
+        if (output->kept.descriptor == descriptor && mdbg_still_kept(&output->kept))
+            return true;
+    }
+    return false;
+}
+
+void mdbg_close_named(int descriptor)
+{
+    if (!is_kept(descriptor))
+        mdbg_close(descriptor);
+}
+
+bool mdbg_has_named_outputs(void)
+{
+    bool any = false;
+    for (size_t i = 0; i < COUNT_OF(outputs); i++)
+        any |= outputs[i].name[0] != '\0';
+    return any;
+}
+
+void mdbg_keep_outputs_open(void)
+{
+    lock_take(&mdbg_report_lock);
+    for (struct output *output = outputs; output < outputs + COUNT_OF(outputs); output++) {
+        struct kept_file kept;
+        int descriptor = output->name[0] != '\0' ? mdbg_open_named(output->name, output->mode) : -1;
+        if (!is_kept(descriptor) && mdbg_keep_copy(&kept, descriptor)) {
+            mdbg_stop_keeping(&output->kept);
+            output->kept = kept;
+            output->name_hash = hash_of(output->name);
+            output->path_hash = hash_of(path_of(output->name));
+        }
+        mdbg_close_named(descriptor);
+    }
+    lock_release(&mdbg_report_lock);
 }
 
 static void write_to_standard_error(struct slice text)
@@ -36,25 +113,15 @@ static void write_to_standard_error(struct slice text)
     mdbg_standard_error_close(descriptor);
 }
 
-static void say_why_log_failed(int error)
-{
-    char buffer[512];
-    struct text text = TEXT_IN(buffer);
-    mdbg_text_add(&text, "memdebug: cannot write to the log '");
-    mdbg_text_add_printable(&text, mdbg_slice(mdbg_options.log));
-    mdbg_text_add(&text, "': %s\n", mdbg_error_text(error));
-    write_to_standard_error(text_slice(&text));
-}
-
 void mdbg_log(struct slice text)
 {
     if (mdbg_options.log[0] != '\0') {
         int descriptor = mdbg_open_named(mdbg_options.log, OPEN_APPEND);
         int error = descriptor < 0 ? descriptor : mdbg_write_all(descriptor, text);
-        mdbg_close(descriptor);
+        mdbg_close_named(descriptor);
         if (error >= 0)
             return;
-        say_why_log_failed(error);
+        mdbg_alert("cannot write to the log '%s': %s", mdbg_options.log, mdbg_error_text(error));
     }
     write_to_standard_error(text);
 }
@@ -75,18 +142,32 @@ bool mdbg_log_wants_color(void)
     return wanted;
 }
 
-void mdbg_notice(const char *format, ...)
+__attribute__((format(printf, 2, 0))) static void say(void (*write)(struct slice),
+                                                      const char *format, va_list arguments)
 {
-    char raw_buffer[768];
+    char raw_buffer[LONGEST_LOG_LINE];
     char buffer[1024];
     struct text raw = TEXT_IN(raw_buffer);
     struct text line = mdbg_text_in(buffer, sizeof buffer - 1);
-    va_list arguments;
-    va_start(arguments, format);
     mdbg_text_add_list(&raw, format, arguments);
-    va_end(arguments);
     mdbg_text_add(&line, "memdebug: ");
     mdbg_text_add_printable(&line, text_slice(&raw));
     buffer[line.length++] = '\n';
-    mdbg_log(text_slice(&line));
+    write(text_slice(&line));
+}
+
+void mdbg_log_line(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    say(mdbg_log, format, arguments);
+    va_end(arguments);
+}
+
+void mdbg_alert(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    say(write_to_standard_error, format, arguments);
+    va_end(arguments);
 }

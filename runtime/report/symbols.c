@@ -141,3 +141,27 @@ void mdbg_symbols_of(const uintptr_t *addresses, size_t count, const struct symb
             look_up(&batch);
     }
 }
+
+static struct {
+    uintptr_t addresses[MOST_FRAMES];
+    size_t count;
+} wanted;
+
+void mdbg_look_up_wanted_symbols(void)
+{
+    static const struct symbol *symbols[MOST_FRAMES];
+    mdbg_symbols_of(wanted.addresses, wanted.count, symbols);
+    wanted.count = 0;
+}
+
+void mdbg_symbol_wanted(uintptr_t address)
+{
+    const struct symbol *symbol = symbol_for(address);
+    bool is_new = symbol && symbol->count == 0;
+    for (size_t i = 0; i < wanted.count; i++)
+        is_new &= wanted.addresses[i] != address;
+    if (is_new)
+        wanted.addresses[wanted.count++] = address;
+    if (wanted.count == MOST_FRAMES)
+        mdbg_look_up_wanted_symbols();
+}

@@ -20,6 +20,10 @@ struct symbol {
 /* Takes at most MOST_FRAMES addresses. A result is NULL if no module holds the address. */
 void mdbg_symbols_of(const uintptr_t *addresses, size_t count, const struct symbol **symbols);
 
+/* Gathers addresses that will be asked for, so that a tool need not be run for each stack. */
+void mdbg_symbol_wanted(uintptr_t address);
+void mdbg_look_up_wanted_symbols(void);
+
 bool mdbg_is_c_library(const char *module);
 
 #endif

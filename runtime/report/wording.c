@@ -1,7 +1,10 @@
 #include "report/wording.h"
 
 #include "heap/block.h"
+#include "os/process.h"
+#include "report/leak_details.h"
 
+#include <memdebug/values.h>
 #include <string.h>
 
 static const char *const kinds[] = {[FAULT_HIGH_GUARD] = "heap-overflow",
@@ -12,7 +15,9 @@ static const char *const kinds[] = {[FAULT_HIGH_GUARD] = "heap-overflow",
                                     [FAULT_BEFORE_START] = "heap-underflow",
                                     [FAULT_FREED_USED] = "use-after-free",
                                     [FAULT_CLOSED_USED] = "pool-misuse",
-                                    [FAULT_PAST_ARRAY] = "heap-overflow",
+                                    [FAULT_STACK_ARRAY] = "stack-overflow",
+                                    [FAULT_STATIC_ARRAY] = "static-overflow",
+                                    [FAULT_HEAP_ARRAY] = "heap-overflow",
                                     [FAULT_OVERLAP] = "overlap",
                                     [FAULT_DOUBLE_FREE] = "double-free",
                                     [FAULT_FREE_INSIDE] = "invalid-free",
@@ -27,6 +32,7 @@ static const char *const kinds[] = {[FAULT_HIGH_GUARD] = "heap-overflow",
                                     [FAULT_CHUNK_UNKNOWN] = "invalid-free",
                                     [FAULT_CHUNK_OVERLAP] = "pool-misuse",
                                     [FAULT_CHUNK_SIZE] = "pool-misuse",
+                                    [FAULT_UNSET_VALUE] = "uninitialised",
                                     [FAULT_LEAK] = "leak",
                                     [FAULT_CRASH] = "crash"};
 
@@ -44,7 +50,7 @@ bool mdbg_is_known_kind(const char *pattern)
     return false;
 }
 
-const char *mdbg_noun_of(const struct block_facts *block)
+const char *mdbg_noun_of(const struct block_info *block)
 {
     static const char *const nouns[] = {[SERIES_LIBRARY] = "block",
                                         [SERIES_OWN] = "block",
@@ -56,7 +62,7 @@ const char *mdbg_noun_of(const struct block_facts *block)
 static const char *const prefixes[] = {
     [SERIES_LIBRARY] = "L", [SERIES_OWN] = "", [SERIES_CHUNK] = "C", [SERIES_RANGE] = "R"};
 
-void mdbg_word_number(const struct block_facts *block, struct text *text)
+void mdbg_word_number(const struct block_info *block, struct text *text)
 {
     mdbg_text_add(text, "%s%lu", prefixes[block->series], block->number);
 }
@@ -70,7 +76,7 @@ enum block_series mdbg_series_of_prefix(char prefix)
     return SERIES_OWN;
 }
 
-static void add_type(const struct block_facts *block, struct text *text)
+static void add_type(const struct block_info *block, struct text *text)
 {
     const char *type = mdbg_site(block->allocated_at)->key.type;
     if (type && strcmp(type, "char") != 0)
@@ -94,7 +100,7 @@ static const char *article_for(size_t number)
 }
 
 /* "a freed 24-byte block of struct node" */
-static void add_block(const struct block_facts *block, struct text *text)
+static void add_block(const struct block_info *block, struct text *text)
 {
     mdbg_text_add(text, "%s %zu-byte %s", block->freed ? "a freed" : article_for(block->size),
                   block->size, mdbg_noun_of(block));
@@ -109,18 +115,23 @@ static void word_damage(const struct finding *finding, const char *title, const 
                   damage->open_ended ? "at least " : "", damage->count, plural(damage->count),
                   place);
     add_block(&finding->block, text);
+    if (finding->during)
+        mdbg_text_add(text, ", during this call of %s", finding->during);
 }
 
-/* "strcpy writes 11 bytes", or for an instruction "read" */
+/* "strcpy writes 11 bytes", "p->next reads 8 bytes", "read of 8 bytes" or "read" */
 static void add_access(const struct access *access, struct text *text)
 {
     static const char *const verbs[] = {
         [ACCESS_UNKNOWN] = "access", [ACCESS_READ] = "read", [ACCESS_WRITE] = "write"};
-    if (access->function)
-        mdbg_text_add(text, "%s %ss %s%zu byte%s", access->function, verbs[access->kind],
-                      access->at_least ? "at least " : "", access->length, plural(access->length));
+    const char *subject = access->function ? access->function : access->expression;
+    if (subject)
+        mdbg_text_add(text, "%s %ss", subject, verbs[access->kind]);
     else
-        mdbg_text_add(text, "%s", verbs[access->kind]);
+        mdbg_text_add(text, "%s%s", verbs[access->kind], access->length > 0 ? " of" : "");
+    if (subject || access->length > 0)
+        mdbg_text_add(text, " %s%zu byte%s", access->at_least ? "at least " : "", access->length,
+                      plural(access->length));
 }
 
 static void word_stray_access(const struct finding *finding, const char *place, struct text *text)
@@ -144,6 +155,29 @@ static void word_array_overflow(const struct access *access, struct text *text)
         mdbg_text_add(text, "object");
 }
 
+/* "a[i] writes at index 4, past the end of the 16-byte array a of 4 elements" */
+static void word_outside_array(const struct finding *finding, struct text *text)
+{
+    const struct array_info *array = &finding->array;
+    const struct access *access = &finding->access;
+    if (array->by_index && access->expression)
+        mdbg_text_add(text, "%s %ss", access->expression,
+                      access->kind == ACCESS_WRITE ? "write" : "read");
+    else
+        add_access(access, text);
+    if (array->place != 0 || !access->function)
+        mdbg_text_add(text, " at %s %td", array->by_index ? "index" : "offset", array->place);
+    mdbg_text_add(text, ", %s the %zu-byte ",
+                  array->place < 0 ? "before the start of" : "past the end of",
+                  array->length * (array->by_index ? array->element_size : 1));
+    if (array->name[0] == '\0')
+        mdbg_text_add(text, "result of alloca");
+    else
+        mdbg_text_add(text, "array %s%s", array->is_member ? "member " : "", array->name);
+    if (array->by_index && array->element_size > 1)
+        mdbg_text_add(text, " of %zu element%s", array->length, plural(array->length));
+}
+
 static void word_overlap(const struct access *access, struct text *text)
 {
     bool after = access->address > access->other;
@@ -156,7 +190,7 @@ static void word_overlap(const struct access *access, struct text *text)
 
 static void word_interior_pointer(const struct finding *finding, struct text *text)
 {
-    const struct block_facts *block = &finding->block;
+    const struct block_info *block = &finding->block;
     uintptr_t address = finding->access.address;
     size_t distance = address - block->address;
     const char *place = "inside";
@@ -190,6 +224,18 @@ static void word_fill_pointer(const struct finding *finding, const char *origin,
                   finding->access.address, origin);
 }
 
+static void word_crash(const struct access *access, struct text *text)
+{
+    add_access(access, text);
+    if (access->kind == ACCESS_UNKNOWN && access->address == 0)
+        mdbg_text_add(text, " through a wild pointer");
+    else if (access->address < 64 * KIB)
+        mdbg_text_add(text, " at address 0x%lx, through a null pointer", access->address);
+    else
+        mdbg_text_add(text, " at address 0x%lx, which cannot be %s", access->address,
+                      access->kind == ACCESS_WRITE ? "written" : "read");
+}
+
 static void word_pool_misuse(const struct finding *finding, struct text *text)
 {
     const struct access *access = &finding->access;
@@ -208,11 +254,48 @@ static void word_pool_misuse(const struct finding *finding, struct text *text)
     }
 }
 
+static void word_unset_value(const struct finding *finding, struct text *text)
+{
+    static const char *const uses[] = {[MEMDEBUG_USE_CONDITION] = "a condition depends on",
+                                       [MEMDEBUG_USE_SWITCH] = "a switch depends on",
+                                       [MEMDEBUG_USE_INDEX] = "an index depends on",
+                                       [MEMDEBUG_USE_POINTER] = "an address depends on",
+                                       [MEMDEBUG_USE_UPDATE] = "an update starts from",
+                                       [MEMDEBUG_USE_OUTPUT] = "output depends on"};
+    const char *name = finding->access.expression;
+    if (finding->unset.use >= MEMDEBUG_USE_STRING)
+        mdbg_text_add(text, "%s uninitialised bytes, at offset %zu%s%s",
+                      finding->unset.use == MEMDEBUG_USE_SEARCHED ? "a string has" : "output has",
+                      finding->unset.offset, name ? " of " : "", name ? name : "");
+    else
+        mdbg_text_add(text, "%s %s%s", uses[finding->unset.use],
+                      name ? "the uninitialised value of " : "an uninitialised value",
+                      name ? name : "");
+}
+
 static void word_leak(const struct finding *finding, struct text *text)
 {
     mdbg_text_add(text, "%zu byte%s %s in ", finding->leaked_bytes, plural(finding->leaked_bytes),
                   finding->reachable ? "never freed" : "leaked");
     mdbg_word_blocks(finding, text);
+    if (!finding->leak)
+        return;
+    struct location caller = finding->leak->caller;
+    if (caller.function)
+        mdbg_text_add(text, ", by way of %s", caller.function);
+    if (caller.function && caller.file)
+        mdbg_text_add(text, " at %s:%d", mdbg_base_name(caller.file), caller.line);
+    size_t more = finding->leak->indirect.bytes;
+    if (more > 0)
+        mdbg_text_add(text, ", and %zu more byte%s through %s", more, plural(more),
+                      finding->leaked_blocks == 1 ? "it" : "them");
+}
+
+void mdbg_word_process(struct text *text)
+{
+    mdbg_text_add_printable(text, mdbg_slice(mdbg_base_name(mdbg_program_path())));
+    if (mdbg_is_forked_child())
+        mdbg_text_add(text, " (child process %d)", mdbg_process_id());
 }
 
 void mdbg_word_headline(const struct finding *finding, struct text *text)
@@ -240,8 +323,13 @@ void mdbg_word_headline(const struct finding *finding, struct text *text)
     case FAULT_CLOSED_USED:
         word_stray_access(finding, " in", text);
         break;
-    case FAULT_PAST_ARRAY:
-        word_array_overflow(&finding->access, text);
+    case FAULT_STACK_ARRAY:
+    case FAULT_STATIC_ARRAY:
+    case FAULT_HEAP_ARRAY:
+        if (finding->array.name)
+            word_outside_array(finding, text);
+        else
+            word_array_overflow(&finding->access, text);
         break;
     case FAULT_OVERLAP:
         word_overlap(&finding->access, text);
@@ -267,7 +355,13 @@ void mdbg_word_headline(const struct finding *finding, struct text *text)
         word_fill_pointer(finding, "a guard, outside its block", text);
         break;
     case FAULT_UNSET_POINTER:
-        word_fill_pointer(finding, "uninitialised heap memory", text);
+        word_fill_pointer(finding, "uninitialised memory", text);
+        break;
+    case FAULT_CRASH:
+        word_crash(&finding->access, text);
+        break;
+    case FAULT_UNSET_VALUE:
+        word_unset_value(finding, text);
         break;
     case FAULT_LEAK:
         word_leak(finding, text);

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmark import chart, summary
+from benchmark import chart, summary, validating
 from benchmark.programs import TOOLS
 from benchmark.results import Cost, Results
 from devtools import markdown
@@ -13,17 +13,15 @@ from devtools.commands import JOBS
 HEADINGS = {
     "time": "Time, as a multiple of the plain build's",
     "memory": "Peak resident memory, MiB",
-    "validation": "Microseconds per validated call",
+    "validating": "Whole programs, validated, with userfaultfd refused",
+    "unchecked": "Microseconds per allocator call, with a prebuilt library between the calls",
+    "validation": "Microseconds per validated call, at --level calls",
     "targets": "Targets",
 }
 
 
 def time_cell(tool: str, cost: Cost) -> str:
-    if tool == "plain":
-        return f"{cost.seconds:.2f} s"
-    if cost.stopped:
-        return f"over {int(cost.slowdown)}x"
-    return f"{cost.slowdown:.{2 if cost.slowdown < 10 else 0}f}x"
+    return f"{cost.seconds:.2f} s" if tool == "plain" else cost.slowdown_text
 
 
 def memory_cell(_tool: str, cost: Cost) -> str:
@@ -44,6 +42,8 @@ def tables(results: Results) -> dict[str, str]:
     if results.costs:
         found["time"] = cost_table(results, time_cell)
         found["memory"] = cost_table(results, memory_cell)
+    for name, rows in results.rows.items():
+        found[name] = markdown.table(validating.HEADERS[name], rows)
     if results.curves:
         found["validation"] = markdown.table(
             ["Live blocks", *(f"{blocks:,}" for blocks in results.curves["memdebug"])],
@@ -70,7 +70,7 @@ def show(results: Results) -> None:
 
 
 def publish(results: Results, page: Path) -> None:
-    markdown.replace_sections(
-        page, {**tables(results), "machine": summary.machine() + load_warning()}
-    )
+    rounds = " or ".join(map(str, sorted(results.rounds)))
+    machine = f"{summary.machine()} The run had {rounds} rounds.{load_warning()}"
+    markdown.replace_sections(page, {**tables(results), "machine": machine})
     page.with_name("validation-cost.svg").write_text(chart.draw(results.curves))

@@ -4,9 +4,10 @@ import os
 import shlex
 import signal
 import subprocess
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from devtools.commands import JOBS, ROOT, Failure, run
@@ -15,6 +16,11 @@ SOURCES = ROOT / "tests" / "bench"
 DUKTAPE = Path("/usr/share/duktape/duktape.c")
 FLAGS = ("-O2", "-g", "-pthread", f"-I{DUKTAPE.parent}")
 MALLOC_DEBUG = ("-Wl,--no-as-needed", "-l:libc_malloc_debug.so.0")
+
+# What some programs have beside the file of their name.
+MORE_SOURCES = {"run_script": [DUKTAPE], "pipeline": [SOURCES / "pipeline_queue.c"]}
+OWN_LIBRARIES = {"pipeline": SOURCES / "pipeline_stages.c"}
+PREBUILT_LIBRARIES = {"checksums": ["-lz"]}
 
 
 @dataclass(frozen=True)
@@ -29,9 +35,15 @@ class Tool:
     patience: int | None = None
 
 
+# The tools that are memdebug's two levels, and what the targets call them.
+LEVELS = {"memdebug": "Accesses", "calls": "Calls"}
+
 TOOLS = {
     "plain": Tool("Plain"),
     "memdebug": Tool("memdebug", "memdebug"),
+    "calls": Tool("memdebug, `--level calls`", "calls"),
+    # With a findings file, this is the first of the runs that memdebug run makes.
+    "values": Tool("memdebug, `--level values`, each run", "values", options="report=/dev/null"),
     "asan": Tool("AddressSanitizer", "asan"),
     "memcheck": Tool("Memcheck", prefix=("valgrind", "--quiet", "--leak-check=full"), patience=20),
     "dmalloc": Tool(
@@ -40,7 +52,6 @@ TOOLS = {
         prefix=("DMALLOC_OPTIONS=check-fence,alloc-blank,free-blank,check-blank,lockon=2",),
         patience=8,
     ),
-    "validate": Tool("memdebug, validating", "memdebug", options="validate=on", patience=8),
     "mcheck": Tool(
         "mcheck_pedantic", link=(str(SOURCES / "start_pedantic.c"), *MALLOC_DEBUG), patience=4
     ),
@@ -50,6 +61,7 @@ TOOLS = {
 @dataclass(frozen=True)
 class Run:
     seconds: float
+    processor_seconds: float
     mebibytes: float
     status: int
     output: str
@@ -67,7 +79,7 @@ def clean_environment() -> dict[str, str]:
 
 
 def sources_of(program: str) -> list[Path]:
-    return [SOURCES / f"{program}.c", *([DUKTAPE] if program == "run_script" else [])]
+    return [SOURCES / f"{program}.c", *MORE_SOURCES.get(program, [])]
 
 
 class Programs:
@@ -83,6 +95,8 @@ class Programs:
             "plain": ["gcc"],
             "asan": ["gcc", "-fsanitize=address"],
             "memdebug": [str(self.memrewrite), "--cc", "gcc"],
+            "calls": [str(self.memrewrite), "--level", "calls", "--cc", "gcc"],
+            "values": [str(self.memrewrite), "--level", "values", "--cc", "gcc"],
         }
         self.linked: set[Path] = set()
         directory.mkdir(parents=True, exist_ok=True)
@@ -93,10 +107,24 @@ class Programs:
         run("gcc", *FLAGS, *sources_of(program), *flags, "-o", output, quiet=True)
         return output
 
+    @cached_property
+    def deny(self) -> Path:
+        output = self.directory / "deny"
+        run("gcc", ROOT / "tests" / "deny.c", "-o", output, quiet=True)
+        return output
+
+    def libraries(self, program: str, compiler: str) -> Sequence[str | Path]:
+        if program not in OWN_LIBRARIES:
+            return PREBUILT_LIBRARIES.get(program, [])
+        output = self.directory / f"lib{program}.{compiler}.so"
+        words = (*self.compilers[compiler], *FLAGS, "-fPIC", "-shared")
+        run(*words, OWN_LIBRARIES[program], "-o", output, quiet=True)
+        return [output]
+
     def object_file(self, source: Path, compiler: str) -> Path:
         output = self.directory / f"{source.stem}.{compiler}.o"
-        inputs = [source, *([SOURCES / "bench.h"] if source.parent == SOURCES else [])]
-        inputs += self.rewriter_files if compiler == "memdebug" else []
+        inputs = [source, *(SOURCES.glob("*.h") if source.parent == SOURCES else [])]
+        inputs += self.rewriter_files if compiler in (*LEVELS, "values") else []
         if not output.exists() or any(i.stat().st_mtime > output.stat().st_mtime for i in inputs):
             run(*self.compilers[compiler], *FLAGS, "-c", source, "-o", output, quiet=True)
         return output
@@ -108,17 +136,22 @@ class Programs:
         with ThreadPoolExecutor(JOBS) as pool:
             list(pool.map(lambda job: self.object_file(*job), jobs))
 
-    def command(self, program: str, tool_name: str, options: str = "") -> list[str]:
-        """The words that run a program under a tool."""
+    def command(
+        self, program: str, tool_name: str, options: str = "", refused: str = ""
+    ) -> list[str]:
+        """The words that run a program under a tool, perhaps with a kernel feature refused."""
         tool = TOOLS[tool_name]
         output = self.directory / f"{program}.{tool_name}"
         if output not in self.linked:
             objects = [self.object_file(source, tool.compiler) for source in sources_of(program)]
+            libraries = [*self.libraries(program, tool.compiler), *tool.link, "-lm"]
             compiler = self.compilers[tool.compiler]
-            run(*compiler, *FLAGS, *objects, *tool.link, "-lm", "-o", output, quiet=True)
+            run(*compiler, *FLAGS, *objects, *libraries, "-o", output, quiet=True)
             self.linked.add(output)
         options = ":".join(filter(None, (self.options, tool.options, options)))
-        return [*([f"MEMDEBUG_OPTIONS={options}"] if options else []), *tool.prefix, str(output)]
+        settings = [f"MEMDEBUG_OPTIONS={options}"] if options else []
+        confinement = [str(self.deny), refused] if refused else []
+        return [*settings, *tool.prefix, *confinement, str(output)]
 
     def attempt(self, *command: object, limit: int = 120) -> Run:
         words = [str(word) for word in command]
@@ -138,12 +171,13 @@ class Programs:
             check=True,
         )
         output, _, figures = result.stdout.rstrip("\n").rpartition("\n")
-        seconds, kibibytes, status = figures.split()
-        return Run(float(seconds), int(kibibytes) / 1024, int(status), output, result.stderr)
+        seconds, processor, kibibytes, status = figures.split()
+        memory = int(kibibytes) / 1024
+        return Run(float(seconds), float(processor), memory, int(status), output, result.stderr)
 
-    def time(self, *command: object, status: int = 0) -> Run:
+    def time(self, *command: object, status: int = 0, limit: int = 120) -> Run:
         """A run that must end with this status, or its figures would mean nothing."""
-        result = self.attempt(*command)
+        result = self.attempt(*command, limit=limit)
         if result.status != status:
             words = shlex.join(map(str, command))
             raise Failure(

@@ -25,6 +25,12 @@ class Cost:
     mebibytes: float
     stopped: bool
 
+    @property
+    def slowdown_text(self) -> str:
+        if self.stopped:
+            return f"over {int(self.slowdown)}x"
+        return f"{self.slowdown:.{2 if self.slowdown < 10 else 0}f}x"
+
 
 @dataclass
 class Results:
@@ -33,6 +39,18 @@ class Results:
     costs: dict[str, dict[str, Cost | str]] = field(default_factory=dict)
     # Microseconds per validated call, by checker, then live blocks.
     curves: dict[str, dict[int, float]] = field(default_factory=dict)
+    # The rows of other tables, by the table's name.
+    rows: dict[str, list[list[str]]] = field(default_factory=dict)
+    # The number of rounds that each row took.
+    rounds: set[int] = field(default_factory=set)
+
+    def add(self, other: "Results") -> None:
+        self.targets += other.targets
+        self.costs |= other.costs
+        self.curves |= other.curves
+        for name, rows in other.rows.items():
+            self.rows.setdefault(name, []).extend(rows)
+        self.rounds |= other.rounds
 
     def at_most(self, measure: str, ratio: float, most: float) -> None:
         self.targets.append(Target(measure, f"at most {most:g}x", f"{ratio:.2f}x", ratio <= most))

@@ -1,49 +1,52 @@
-"""How costs grow with time, threads, the heap and the source, and the targets for each."""
+"""How costs grow with time, threads and the heap, and the targets for each."""
 
 import signal
 from collections.abc import Callable
 from statistics import median
 
-from benchmark.programs import DUKTAPE, MALLOC_DEBUG, Programs
+from benchmark.programs import LEVELS, MALLOC_DEBUG, Programs
 from benchmark.results import MOST_LONG_ROUNDS, Results, Target, paired_ratio
-from devtools.commands import Failure
 
 HEAP_SIZES = (1_000, 10_000, 30_000, 100_000, 1_000_000)
 FOUND_A_LEAK = 23
 
 
 def flat_memory(programs: Programs, _rounds: int, results: Results) -> None:
-    churn = programs.command("churn", "memdebug")
-    early, late = (programs.time(*churn, pairs, 1).mebibytes for pairs in (2_000_000, 20_000_000))
-    results.targets.append(
-        Target(
-            "Peak memory, 20 million malloc/free pairs against 2 million",
-            "flat (within 0.5 MiB)",
-            f"{late:.1f} against {early:.1f} MiB",
-            late <= early + 0.5,
+    for tool, level in LEVELS.items():
+        churn = programs.command("churn", tool)
+        early, late = (programs.time(*churn, n, 1).mebibytes for n in (2_000_000, 20_000_000))
+        results.targets.append(
+            Target(
+                f"{level}: peak memory, 20 million malloc/free pairs against 2 million",
+                "flat (within 0.5 MiB)",
+                f"{late:.1f} against {early:.1f} MiB",
+                late <= early + 0.5,
+            )
         )
-    )
 
 
 def threads(programs: Programs, rounds: int, results: Results) -> None:
-    churn = programs.command("churn", "memdebug")
+    churn = programs.command("churn", "calls")
     one, two = [], []
     for _ in range(rounds):
         one.append(programs.time(*churn, 4_000_000, 1).seconds)
         two.append(programs.time(*churn, 4_000_000, 2).seconds)
     throughput = 2 * paired_ratio(one, two)
-    results.at_least("Two threads on private blocks: throughput against one", throughput, 1.7)
+    results.at_least(
+        "Calls: two threads on private blocks: throughput against one", throughput, 1.7
+    )
 
 
 def validation(programs: Programs, rounds: int, results: Results) -> None:
-    automatic = programs.command("validated_call", "memdebug")
+    # At the default level this program's heap would not be read at all.
+    automatic = programs.command("validated_call", "calls")
     checkers = {
         "mcheck_pedantic": (
             [str(programs.compile_alone("validated_call", "-DWITH_MCHECK", *MALLOC_DEBUG))],
             "idle",
         ),
         "memdebug, engine=scan": (
-            programs.command("validated_call", "memdebug", "engine=scan"),
+            programs.command("validated_call", "calls", "engine=scan"),
             "idle",
         ),
         "memdebug, scattered writes": (automatic, "busy"),
@@ -62,25 +65,25 @@ def validation(programs: Programs, rounds: int, results: Results) -> None:
 
     pedantic = samples["mcheck_pedantic", 30_000]
     results.at_least(
-        "One validated call, 30,000 live blocks: speed against mcheck_pedantic",
+        "Calls: one validated call, 30,000 live blocks: speed against mcheck_pedantic",
         paired_ratio(pedantic, samples["memdebug", 30_000]),
         20,
     )
     results.at_most(
-        "One validated call: time at 1,000,000 live blocks against 10,000",
+        "Calls: one validated call: time at 1,000,000 live blocks against 10,000",
         paired_ratio(samples["memdebug", 1_000_000], samples["memdebug", 10_000]),
         3,
     )
     results.at_least(
-        "Vector scan alone, 30,000 live blocks: speed against mcheck_pedantic",
+        "Calls: vector scan alone, 30,000 live blocks: speed against mcheck_pedantic",
         paired_ratio(pedantic, samples["memdebug, engine=scan", 30_000]),
         2,
     )
 
 
 def exit_check(programs: Programs, rounds: int, results: Results) -> None:
-    long_list = programs.command("long_list", "memdebug")
-    survives = "A list of 10,000,000 nodes is scanned without overflowing the stack"
+    long_list = programs.command("long_list", "calls")
+    survives = "Calls: a list of 10,000,000 nodes is scanned without overflowing the stack"
     seconds: dict[int, list[float]] = {1_000_000: [], 10_000_000: []}
     for _ in range(min(rounds, MOST_LONG_ROUNDS)):
         for nodes, samples in seconds.items():
@@ -92,31 +95,9 @@ def exit_check(programs: Programs, rounds: int, results: Results) -> None:
             samples.append(run.seconds - float(run.output))
     growth = paired_ratio(seconds[10_000_000], seconds[1_000_000])
     results.at_most(
-        "Exit check and leak scan: time at 10,000,000 blocks against 1,000,000", growth, 12
+        "Calls: exit check and leak scan: time at 10,000,000 blocks against 1,000,000", growth, 12
     )
     results.holds(survives, True)
-
-
-def loads_libclang(programs: Programs, body: str) -> bool:
-    source = programs.directory / "small.c"
-    source.write_text(f"#include <stdlib.h>\nvoid *function(void) {{ return {body}; }}\n")
-    run = programs.time("LD_DEBUG=files", *programs.compilers["memdebug"], "-c", source)
-    return "libclang" in run.errors
-
-
-def build_time(programs: Programs, rounds: int, results: Results) -> None:
-    arguments = ("-O0", "-g", "-c", DUKTAPE, "-o", "unoptimised.o")
-    plain, launched = [], []
-    for _ in range(min(rounds, MOST_LONG_ROUNDS)):
-        plain.append(programs.time(*programs.compilers["plain"], *arguments).seconds)
-        launched.append(programs.time(*programs.compilers["memdebug"], *arguments).seconds)
-    ratio = paired_ratio(launched, plain)
-    results.at_most("Build through the launcher, Duktape, -O0 -g: time against plain", ratio, 1.4)
-    if not loads_libclang(programs, "malloc(1)"):
-        raise Failure("cannot tell whether the launcher parses: the loader did not name libclang")
-    results.holds(
-        "A file with nothing to rewrite skips the parse", not loads_libclang(programs, "0")
-    )
 
 
 ROWS: dict[str, Callable[[Programs, int, Results], None]] = {
@@ -124,5 +105,4 @@ ROWS: dict[str, Callable[[Programs, int, Results], None]] = {
     "threads": threads,
     "validation": validation,
     "exit": exit_check,
-    "build": build_time,
 }

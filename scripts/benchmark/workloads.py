@@ -1,10 +1,10 @@
-"""Whole programs under each tool, and the targets for the default checks."""
+"""Whole programs under each tool, and the targets for each level."""
 
 from dataclasses import dataclass
 from statistics import geometric_mean, median
 
-from benchmark.programs import SOURCES, TOOLS, Programs, Run
-from benchmark.results import MOST_LONG_ROUNDS, Cost, Results, Target, paired_ratio
+from benchmark.programs import LEVELS, SOURCES, TOOLS, Programs, Run
+from benchmark.results import Cost, Results, Target, paired_ratio
 from devtools.commands import Failure
 
 
@@ -25,11 +25,14 @@ WORKLOADS = {
     "exchange": Workload("Exchange", "exchange", (1000,), is_real_program=False, has_threads=True),
 }
 
+# The most that each level may slow Duktape, and all workloads in the geometric mean.
+SLOWDOWNS = {"memdebug": (1.8, 1.6), "calls": (1.25, 1.3)}
+
 
 def cost_of(runs: list[Run], plain_runs: list[Run]) -> Cost:
     seconds = [run.seconds for run in runs]
     plain_seconds = [run.seconds for run in plain_runs]
-    bases = plain_seconds[: len(runs)] if len(runs) > 1 else [median(plain_seconds)]
+    bases = plain_seconds if len(runs) > 1 else [median(plain_seconds)]
     memory = median(run.mebibytes for run in runs)
     return Cost(median(seconds), paired_ratio(seconds, bases), memory, runs[0].stopped)
 
@@ -52,10 +55,8 @@ def compare(
 ) -> dict[str, Cost | str]:
     runs: dict[str, list[Run]] = {tool: [] for tool in tools if not TOOLS[tool].patience}
     commands = {tool: programs.command(workload.program, tool) for tool in runs}
-    for turn in range(rounds):
+    for _ in range(rounds):
         for tool, command in commands.items():
-            if tool == "asan" and turn >= MOST_LONG_ROUNDS:
-                continue
             run = programs.time(*command, *workload.arguments)
             runs[tool].append(run)
             if run.errors or run.output != runs["plain"][0].output:
@@ -68,44 +69,42 @@ def compare(
     }
 
 
-def judge(results: Results) -> None:
-    """Adds the targets that the workloads and tools of this run can settle."""
+def judge(results: Results, level_tool: str) -> None:
+    """Adds those of a level's targets that the workloads and tools of this run can settle."""
     plain, ours, asan = (
         {
             title: cost
             for title, row in results.costs.items()
             if isinstance(cost := row.get(tool), Cost)
         }
-        for tool in ("plain", "memdebug", "asan")
+        for tool in ("plain", level_tool, "asan")
     )
+    level = LEVELS[level_tool]
+    duktape, overall = SLOWDOWNS[level_tool]
     if "Duktape" in ours:
-        results.at_most(
-            "Default checks, Duktape: time against plain", ours["Duktape"].slowdown, 1.25
-        )
+        results.at_most(f"{level}: Duktape, time against plain", ours["Duktape"].slowdown, duktape)
     if len(ours) == len(WORKLOADS):
         mean = geometric_mean(cost.slowdown for cost in ours.values())
-        results.at_most("Default checks, all workloads: geometric mean", mean, 1.3)
-    if ours and asan:
-        faster = all(cost.seconds < asan[title].seconds for title, cost in ours.items())
-        results.holds("Default checks: each workload faster than AddressSanitizer", faster)
+        results.at_most(f"{level}: all workloads, geometric mean", mean, overall)
+    if both := ours.keys() & asan.keys():
+        faster = all(ours[title].slowdown < asan[title].slowdown for title in both)
+        results.holds(f"{level}: each workload faster than AddressSanitizer", faster)
     for title in (each.title for each in WORKLOADS.values() if each.is_real_program):
         if title in ours:
             most = 1.6 * plain[title].mebibytes + 4
             peak = ours[title].mebibytes
             goal = f"at most {most:.1f} MiB (1.6x plain + 4)"
             results.targets.append(
-                Target(f"Peak memory, {title}", goal, f"{peak:.1f} MiB", peak <= most)
+                Target(f"{level}: peak memory, {title}", goal, f"{peak:.1f} MiB", peak <= most)
             )
 
 
-def measure(
-    programs: Programs, names: list[str], tools: list[str], rounds: int, results: Results
-) -> None:
-    tools = [tool for tool in TOOLS if tool in tools or tool == "plain"]
-    workloads = [WORKLOADS[name] for name in names]
-    print(f"Building the programs in {programs.directory}")
-    programs.compile_in_parallel((workload.program for workload in workloads), tools)
-    for workload in workloads:
-        print(f"Measuring {workload.title}")
-        results.costs[workload.title] = compare(programs, workload, tools, rounds)
-    judge(results)
+def judge_values(results: Results) -> None:
+    for workload in WORKLOADS.values():
+        cost = results.costs.get(workload.title, {}).get("values")
+        if workload.is_real_program and isinstance(cost, Cost):
+            results.at_most(f"Values: {workload.title}, one run against plain", cost.slowdown, 3)
+
+
+def measure(programs: Programs, name: str, tools: list[str], rounds: int, results: Results) -> None:
+    results.costs[WORKLOADS[name].title] = compare(programs, WORKLOADS[name], tools, rounds)

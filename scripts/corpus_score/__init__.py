@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from benchmark import summary
-from corpus_score import figures
+from corpus_score import figures, values
 from corpus_score.checkers import CHECKERS, Verdict
 from corpus_score.corpus import Bug, Workshop, all_bugs
 from devtools import markdown
@@ -32,7 +32,12 @@ def main(argv: list[str]) -> int:
         "names", nargs="*", metavar="NAME", help="only the bugs whose path has NAME"
     )
     parser.add_argument("--write", action="store_true", help="update docs/detection.md")
+    parser.add_argument(
+        "--values", action="store_true", help="score the uninitialised values, for docs/values.md"
+    )
     arguments = parser.parse_args(argv)
+    if arguments.values:
+        return values.main(arguments.write)
     if arguments.write and arguments.names:
         parser.error("--write needs the whole corpus")
     bugs = [bug for bug in all_bugs() if any(name in bug.name for name in arguments.names or [""])]

@@ -24,6 +24,7 @@ OPTIONS = {
 PINPOINT = "--pinpoint"
 PINPOINT_FALLBACK = "--pinpoint, no watchpoints"
 MODES = (*OPTIONS, PINPOINT, PINPOINT_FALLBACK)
+CALLS = "--level calls"
 
 
 class Verdict(IntEnum):
@@ -55,11 +56,16 @@ def lines_named(bug: Bug, finding: Finding) -> list[int]:
     return [place["line"] for place in places if place.get("file") == str(bug.source)]
 
 
-def memdebug(mode: str, workshop: Workshop, bug: Bug, fixed: bool) -> Verdict:
-    _, findings = run_memdebug(workshop, workshop.program(bug, "memdebug", fixed), mode)
+def comes_later(finding: Finding) -> bool:
+    """Whether it was made at some other line than the one that did the damage."""
+    return bool(finding.get("late")) and "during" not in finding
+
+
+def memdebug(compiler: str, mode: str, workshop: Workshop, bug: Bug, fixed: bool) -> Verdict:
+    _, findings = run_memdebug(workshop, workshop.program(bug, compiler, fixed), mode)
     if not findings:
         return Verdict.MISSED
-    exact = bug.line("bug") in lines_named(bug, findings[0]) and not findings[0].get("late")
+    exact = bug.line("bug") in lines_named(bug, findings[0]) and not comes_later(findings[0])
     return Verdict.EXACT if exact else Verdict.FOUND
 
 
@@ -92,8 +98,10 @@ def mcheck(workshop: Workshop, bug: Bug, fixed: bool) -> Verdict:
     return Verdict.FOUND if complaint else Verdict.MISSED
 
 
-RIVALS = {"AddressSanitizer": address_sanitizer, "Memcheck": memcheck, "mcheck_pedantic": mcheck}
+PEERS = {"AddressSanitizer": address_sanitizer, "Memcheck": memcheck}
+RIVALS = {**PEERS, "mcheck_pedantic": mcheck}
 CHECKERS: dict[str, Callable[[Workshop, Bug, bool], Verdict]] = {
-    **{mode: partial(memdebug, mode) for mode in MODES},
+    **{mode: partial(memdebug, "memdebug", mode) for mode in MODES},
+    CALLS: partial(memdebug, "calls", "default"),
     **RIVALS,
 }

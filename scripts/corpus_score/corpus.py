@@ -9,6 +9,7 @@ from benchmark.programs import MALLOC_DEBUG, SOURCES, clean_environment
 from devtools.commands import ROOT, run
 
 CORPUS = ROOT / "tests" / "corpus"
+EXPECTED = CORPUS / "expected.txt"
 # Unoptimised, so that no compiler removes a bug before its checker can see it.
 FLAGS = ("-O0", "-g", "-w", "-pthread")
 
@@ -20,6 +21,15 @@ class Bug:
     @property
     def name(self) -> str:
         return f"{self.source.parent.name}/{self.source.stem}"
+
+    @property
+    def is_on_heap(self) -> bool:
+        """Pools count. Stack and static arrays, which are in other/, do not."""
+        return self.source.parent.name != "other"
+
+    @property
+    def is_leak(self) -> bool:
+        return bool(re.search(rf"^{self.name} +leak ", EXPECTED.read_text(), re.MULTILINE))
 
     @property
     def summary(self) -> str:
@@ -35,7 +45,9 @@ class Bug:
 
 
 def all_bugs() -> list[Bug]:
-    return [Bug(source) for source in sorted(CORPUS.glob("*/*.c"))]
+    """All but those in unset/, which have checkers of their own."""
+    sources = sorted(CORPUS.glob("*/*.c"))
+    return [Bug(source) for source in sources if source.parent.name != "unset"]
 
 
 class Workshop:
@@ -47,6 +59,9 @@ class Workshop:
         self.compilers: dict[str, list[str | Path]] = {
             "plain": ["gcc"],
             "memdebug": [build / "bin" / "memrewrite", "--pools", "--cc", "gcc"],
+            "calls": [build / "bin" / "memrewrite", "--level", "calls", "--pools", "--cc", "gcc"],
+            "values": [build / "bin" / "memrewrite", "--level", "values", "--cc", "gcc"],
+            "msan": ["clang", "-fsanitize=memory", "-fsanitize-memory-track-origins"],
             "asan": ["gcc", "-fsanitize=address"],
             "mcheck": ["gcc", SOURCES / "start_pedantic.c", *MALLOC_DEBUG],
         }

@@ -25,11 +25,11 @@ def demo(build: Path) -> None:
     run(*show_diff)
 
     compiler = "gcc" if shutil.which("gcc") else "cc"
-    compile_it: list[str | Path] = [memrewrite, "--cc", compiler, SAMPLE, "-o", program]
+    compile_it: list[str | Path] = [memrewrite, "--cc", compiler, "-g", SAMPLE, "-o", program]
     step("In front of the compiler, it does that on the fly and links the runtime", *compile_it)
     run(*compile_it)
 
     step("The sample has a bug, so the run ends with a report", program)
     if subprocess.run([program], cwd=ROOT, check=False).returncode == 0:
         raise Failure(f"the bug in {SAMPLE} went unreported")
-    print(f"\nNow try your own program: {memrewrite} --cc {compiler} FILE.c")
+    print(f"\nNow try your own program: {memrewrite} --cc {compiler} -g FILE.c")

@@ -1,4 +1,4 @@
-"""Runs clang-format, clang-tidy, ruff and mypy, at pinned versions, on the checkout."""
+"""Runs clang-format, clang-tidy, ruff and mypy, at pinned versions, and checks the includes."""
 
 import fcntl
 import hashlib
@@ -11,6 +11,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from devtools import layers
 from devtools.commands import BUILD, JOBS, ROOT, Failure, configure, run
 
 Command = list[str | Path]
@@ -112,12 +113,22 @@ def passes(command: Command) -> bool:
     return result.returncode == 0
 
 
+def includes_go_one_way() -> bool:
+    violations = list(layers.violations(ROOT))
+    for violation in violations:
+        print(violation)
+    return not violations
+
+
 def lint(paths: Sequence[Path], fix: bool) -> None:
-    commands = list(checks(install_tools(), source_files(paths or [ROOT]), fix))
+    files = source_files(paths or [ROOT])
+    commands = list(checks(install_tools(), files, fix))
     if not commands:
         raise Failure("found no C or Python file to lint")
     with ThreadPoolExecutor(JOBS) as pool:
-        failed = list(pool.map(passes, commands)).count(False)
-    if failed:
-        raise Failure(f"{failed} of {len(commands)} lint checks failed")
-    print(f"All {len(commands)} lint checks are clean.")
+        outcomes = list(pool.map(passes, commands))
+    if any(file.is_relative_to(ROOT / "runtime") for file in files):
+        outcomes.append(includes_go_one_way())
+    if failed := outcomes.count(False):
+        raise Failure(f"{failed} of {len(outcomes)} lint checks failed")
+    print(f"All {len(outcomes)} lint checks are clean.")

@@ -14,10 +14,10 @@ from devtools.commands import Failure, run
 
 SOURCES = ("duktape-dev", "uthash-dev", "libstb-dev", "zlib1g-dev")
 TO_DEMO = ("gcc", "libc6-dev", "cmake", "ninja-build", "libclang-dev")
-TO_BUILD = (*TO_DEMO, "pkg-config", "libjansson-dev", "libcmocka-dev", "tcl-dev")
+TO_BUILD = (*TO_DEMO, "make", "pkg-config", "libjansson-dev", "libcmocka-dev", "tcl-dev")
 TO_LINT = (*TO_BUILD, "git", "python3-venv", "g++", "valgrind", *SOURCES)
 TO_BENCH = (*TO_BUILD, *SOURCES, "valgrind", "libdmalloc-dev")
-TO_TEST = (*TO_LINT, "make")
+TO_TEST_ALL = TO_LINT
 
 
 def test_tools() -> tuple[str, ...]:

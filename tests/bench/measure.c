@@ -1,6 +1,6 @@
 /* measure LIMIT COMMAND...: runs a command for at most LIMIT seconds, then adds a line to its
- * output: wall seconds, peak resident KiB, and exit status (a signal's number, negated).
- * A child's peak starts at its parent's size, so the parent has to be this small. */
+ * output: wall seconds, processor seconds, peak resident KiB, and exit status (a signal's number,
+ * negated). A child's peak starts at its parent's size, so the parent has to be this small. */
 #include "bench.h"
 
 #include <signal.h>
@@ -39,7 +39,9 @@ int main(int argc, char **argv)
         perror("wait4");
         return 1;
     }
-    printf("%.6f %ld %d\n", seconds_now() - start, usage.ru_maxrss,
+    double processor = (double)(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
+                       (double)(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec) / 1e6;
+    printf("%.6f %.6f %ld %d\n", seconds_now() - start, processor, usage.ru_maxrss,
            WIFEXITED(status) ? WEXITSTATUS(status) : -WTERMSIG(status));
     return 0;
 }

@@ -19,7 +19,7 @@ WORK = """
         volatile char *block = malloc(8); /* allocated */
         if (!block)
             return 1;
-        block[7 + extra] = 1;
+        block[7 + extra] = 1; /* written */
         free(malloc(1)); /* next call */
         free((char *)block); /* freed */
         return 0;
@@ -68,7 +68,7 @@ class ProjectCase(Case):
         result = self.succeed(CMAKE, "--build", self.tree, *arguments, **call)
         return result.stdout + result.stderr
 
-    def assert_checked(self, *command, found="freed", source=None):
+    def assert_checked(self, *command, found="written", source=None):
         """COMMAND runs work() cleanly, and given an argument, reports the overrun's lines."""
         self.assert_clean(self.call(*command))
         result = self.call(*command, "overrun")

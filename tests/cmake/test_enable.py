@@ -1,5 +1,6 @@
 """target_enable_memdebug(): its keywords, its switches, and when it rebuilds."""
 
+import re
 import shutil
 
 from cmake.projects import CMAKE, CTEST, FIND, ProjectCase
@@ -24,7 +25,7 @@ class EverydayUse(ProjectCase):
 
         tests = self.call(CTEST, "--output-on-failure", cwd=self.tree)
         self.assertNotEqual(tests.returncode, 0)
-        self.assertRegex(tests.stdout, r"work\.c:\d+: error: high guard failed")
+        self.assertRegex(tests.stdout, r"work\.c:\d+: error: .*\[heap-overflow\]")
 
         self.assertNotRegex(self.make(), "Building|Linking")
         self.write("work.h", "/* changed */")
@@ -32,7 +33,7 @@ class EverydayUse(ProjectCase):
         self.assertIn("work.c.o", rebuilt)
         self.assertNotIn("main.c.o", rebuilt)
 
-        self.configure("-DMEM_VALIDATE=ON", generator=generator)
+        self.configure("-DMEM_VALIDATE=ON", "-DMEMDEBUG_LEVEL=calls", generator=generator)
         self.make()
         self.assert_checked(self.tree / "app", found="next call")
         self.assertNotRegex(self.make(), "Building|Linking")
@@ -97,7 +98,7 @@ class Keywords(ProjectCase):
     def test_validate_and_options_accumulate(self):
         self.project(f"""
             {APP}
-            target_enable_memdebug(app VALIDATE OPTIONS on_error=continue)
+            target_enable_memdebug(app LEVEL calls VALIDATE OPTIONS on_error=continue)
             target_enable_memdebug(app OPTIONS exitcode=7 leaks=off)
         """)
         self.configure()
@@ -149,6 +150,11 @@ class Keywords(ProjectCase):
             "app OPTIONS leaks=off POOL": "unknown keyword POOL",
             "app OPTIONS leaks": 'takes key=value, not "leaks"',
             "app OPTIONS leeks=off": 'no option "leeks". Its options are validate, ',
+            "app LEVEL all": 'LEVEL is "all". The levels are calls, accesses and values',
+            "app LEVEL POOLS": "LEVEL needs a value",
+            "app CONFIGURATIONS": "CONFIGURATIONS needs a value",
+            "app CONFIGURATIONS DEBUG VALIDAT": "unknown keyword VALIDAT",
+            "app CONFIGURATIONS $<CONFIG>": 'takes names such as Debug, not "$<CONFIG>"',
             "ap": 'no target called "ap"',
             "headers": '"headers" compiles nothing',
         }
@@ -160,6 +166,31 @@ class Keywords(ProjectCase):
                     target_enable_memdebug({arguments})
                 """)
                 self.assert_refused(message)
+
+    def test_a_targets_level_overrides_the_projects(self):
+        self.project("""
+            foreach(name unnamed named renamed)
+              add_executable(${name} main.c work.c)
+            endforeach()
+            target_enable_memdebug(unnamed)
+            target_enable_memdebug(named LEVEL accesses)
+            target_enable_memdebug(named POOLS)
+            target_enable_memdebug(renamed LEVEL accesses)
+            target_enable_memdebug(renamed LEVEL calls)
+        """)
+        for default in ("", "calls", "accesses"):
+            self.configure(f"-DMEMDEBUG_LEVEL={default}")
+            for name, level in (("unnamed", default), ("named", "accesses"), ("renamed", "calls")):
+                commands = self.make("--", "-t", "commands", name)
+                self.assertEqual(set(re.findall(r"--level=(\w+)", commands)), {level} - {""})
+        self.assert_refused('MEMDEBUG_LEVEL is "call"', "-DMEMDEBUG_LEVEL=call")
+
+    def test_a_change_of_level_rebuilds(self):
+        self.project(APP + "target_enable_memdebug(app)")
+        for level, found in (("accesses", "written"), ("calls", "freed")):
+            self.configure(f"-DMEMDEBUG_LEVEL={level}", generator="Unix Makefiles")
+            self.assertIn("work.c.o", self.make())
+            self.assert_checked(self.tree / "app", found=found)
 
     def test_unsupported_generator(self):
         # CMake on Linux cannot run such a generator, so the project claims to be under one.
@@ -204,22 +235,37 @@ class OtherLaunchers(ProjectCase):
         for enable in ("OFF", "ON"):
             self.configure("-DCMAKE_C_COMPILER_LAUNCHER=ccache", f"-DMEMDEBUG_ENABLE={enable}")
             self.make(env=cache)
+        self.assert_rebuilt_from(cache, 2)
+
+    def assert_rebuilt_from(self, cache, files):
         self.succeed("ccache", "--zero-stats", env=cache)
         self.make("--clean-first", env=cache)
         self.assert_checked(self.tree / "app")
         statistics = self.succeed("ccache", "--print-stats", env=cache).stdout
         counts = dict(line.split("\t") for line in statistics.splitlines())
         hits = int(counts["direct_cache_hit"]) + int(counts["preprocessed_cache_hit"])
-        self.assertGreaterEqual(hits, 2)
+        self.assertGreaterEqual(hits, files)
         self.assertEqual(counts["cache_miss"], "0")
 
-    def test_ccache_as_a_rule_launcher(self):
-        require("ccache")
-        rule = "set_property(GLOBAL PROPERTY RULE_LAUNCH_COMPILE ccache)\n"
-        self.project(rule + APP + "target_enable_memdebug(app)")
-        self.configure()
-        self.make(env={"CCACHE_DIR": self.dir / "cache"})
-        self.assert_checked(self.tree / "app")
+    def test_ccache_hits_as_a_rule_launcher(self):
+        require("ccache", "g++")
+        self.write("other.cpp", "int other;\n")
+        rules = (
+            ("GLOBAL", "ccache", "Ninja"),
+            ("DIRECTORY", f"env A=b '{shutil.which('ccache')}'", "Unix Makefiles"),
+        )
+        for scope, rule, generator in rules:
+            self.tree = self.dir / scope
+            cache = {"CCACHE_DIR": self.dir / f"cache-{scope}"}
+            body = f"""
+                set_property({scope} PROPERTY RULE_LAUNCH_COMPILE "{rule}")
+                add_executable(app main.c work.c other.cpp)
+                target_enable_memdebug(app)
+            """
+            self.project(body, languages="C CXX")
+            self.configure(generator=generator)
+            self.make(env=cache)
+            self.assert_rebuilt_from(cache, 3)
 
     def test_a_launcher_set_after_the_call_runs_too(self):
         self.write("note.sh", f'touch "{self.dir}/launched"\nexec "$@"\n')

@@ -1,5 +1,6 @@
 """target_enable_memdebug() on each kind of target and source that CMake has."""
 
+import re
 import shutil
 
 from cmake.projects import CMAKE, FIND, ProjectCase
@@ -172,6 +173,25 @@ class Libraries(ProjectCase):
         self.configure()
         self.make()
         self.assert_checked(self.tree / "app")
+
+    def test_a_forgotten_library_is_noted(self):
+        self.write("empty.h", "")
+        self.project("""
+            foreach(name direct indirect enabled meant unused)
+              add_library(${name} work.c)
+            endforeach()
+            add_library(objects OBJECT work.c)
+            add_library(no_c_source empty.h $<TARGET_OBJECTS:objects>)
+            add_library(between INTERFACE)
+            target_link_libraries(between INTERFACE indirect)
+            add_executable(app main.c)
+            target_link_libraries(app direct between enabled meant no_c_source)
+            target_enable_memdebug(app)
+            target_enable_memdebug(enabled)
+            target_enable_memdebug(meant EXCLUDE *)
+        """)
+        noted = re.findall(r"memdebug: app links (\w+), whose own", self.configure().stdout)
+        self.assertEqual(noted, ["direct", "indirect", "objects"])
 
     def test_exported_libraries_serve_projects_with_and_without_memdebug(self):
         self.project("""

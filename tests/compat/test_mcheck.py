@@ -164,7 +164,8 @@ class Mcheck(GlibcCase):
 class Environment(GlibcCase):
     def setUp(self):
         super().setUp()
-        self.program = self.build(self.source)
+        # Some scenarios read a freed block to see its fill.
+        self.program = self.build(self.source, rewriter=("--level", "calls"))
 
     def test_malloc_check_has_the_bits_of_its_manual(self):
         for value, status, reports in [

@@ -27,7 +27,6 @@ class Readme(Case):
         result = self.succeed("sh", "-ec", "\n".join(script), env={"HOME": self.dir})
         (report,) = blocks("text")
         self.assertIn(without_addresses(report), without_addresses(result.stderr))
-        self.assertIn("names.c:14: error: write at offset 3", result.stderr)
         self.assertIn("100% tests passed", result.stdout)
         rewritten = (self.dir / "samples/bugs/memdebug-src/names.c").read_text()
         self.assertIn(blocks("diff")[0].splitlines()[1].removeprefix("+"), rewritten)

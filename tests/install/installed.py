@@ -1,5 +1,7 @@
 """A copy of the checkout that a test may delete, and the job that every installation must do."""
 
+import filecmp
+import os
 import shlex
 import shutil
 from pathlib import Path
@@ -8,6 +10,7 @@ from cmake.projects import CMAKE, ProjectCase
 from support import ROOT, require
 
 APP = "add_executable(app main.c work.c)\ntarget_enable_memdebug(app)\n"
+COMPILERS = [f"memdebug-{name}" for name in ("gcc", "g++", "clang", "clang++", "cc")]
 
 # A build type that CMake has no flags for compiles fastest.
 UNOPTIMISED = "Plain"
@@ -52,11 +55,17 @@ class InstallCase(ProjectCase):
         self.assert_checked(self.dir / "launched")
         self.assert_checked(memdebug, "run", "--", self.dir / "launched")
 
+        for compiler in COMPILERS:
+            self.assertTrue(filecmp.cmp(prefix / "bin" / compiler, memrewrite), compiler)
+            self.assertTrue(os.access(prefix / "bin" / compiler, os.X_OK), compiler)
+        self.succeed(prefix / "bin" / "memdebug-gcc", "main.c", "work.c", "-o", "one-word")
+        self.assert_checked(self.dir / "one-word")
+
         self.succeed(memrewrite, "-o", "rewritten", "work.c")
         printed = (self.succeed(memrewrite, flag).stdout for flag in ("--cflags", "--libs"))
         flags = shlex.split(" ".join(printed))
         self.succeed("gcc", "main.c", "rewritten/work.c", *flags, "-o", "by-hand")
-        self.assert_checked(self.dir / "by-hand")
+        self.assert_checked(self.dir / "by-hand", found="freed")
 
         package = self.succeed(memrewrite, "--print-cmake-dir").stdout.rstrip("\n")
         self.assertEqual(Path(package), prefix / "lib" / "cmake" / "memdebug")

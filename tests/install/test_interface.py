@@ -36,7 +36,9 @@ class SharedLibrary(ProjectCase):
 
         libc = self.succeed("gcc", "-print-file-name=libc.so.6").stdout.strip()
         exported = self.exports(LIB / "libmemdebug.so")
-        self.assertEqual(exported - self.exports(libc), declared - self.exports(libc))
+        # Only the newest C libraries have C23's sized frees.
+        standard = self.exports(libc) | {"free_sized", "free_aligned_sized"}
+        self.assertEqual(exported - standard, declared - standard)
         self.assertLessEqual({"malloc", "calloc", "realloc", "free"}, exported)
 
 

@@ -26,7 +26,7 @@ class Prefix(InstallCase):
             )
             flags = shlex.split(query.stdout)
             self.succeed("gcc", *link, "main.c", "rewritten/work.c", *flags, "-o", "by-pkg-config")
-            self.assert_checked(self.dir / "by-pkg-config")
+            self.assert_checked(self.dir / "by-pkg-config", found="freed")
 
         with self.subTest("the Tcl package"):
             require("tclsh8.6")
@@ -63,9 +63,9 @@ class MissingLibraries(InstallCase):
         configured = self.configure("-DBUILD_TESTING=OFF", *self.without_libraries(), source=ROOT)
         for package in ("libclang-dev", "libjansson-dev", "tcl-dev"):
             self.assertIn(package, configured.stderr)
-        planned = self.make("--", "-n")
+        planned = self.make("--", "-t", "commands")
         self.assertIn("libmemdebug.a", planned)
-        self.assertNotIn("bin/", planned)
+        self.assertNotIn("-o bin/", planned)
 
     def test_a_prefix_without_tools_serves_rewritten_source(self):
         prefix = self.dir / "runtime"
@@ -79,7 +79,7 @@ class MissingLibraries(InstallCase):
         )
         self.configure(prefix=prefix)
         self.make()
-        self.assert_checked(self.tree / "app", source=original)
+        self.assert_checked(self.tree / "app", found="freed", source=original)
 
         if not shutil.which("memrewrite"):
             self.project(APP)

@@ -5,6 +5,7 @@ import shutil
 
 from cmake.projects import CMAKE, CTEST
 from install.installed import APP, UNOPTIMISED, InstallCase
+from support import MEMREWRITE, ROOT
 
 # This reaches the separate build of the tools.
 QUICK = {"CMAKE_BUILD_TYPE": UNOPTIMISED}
@@ -67,17 +68,58 @@ class Subproject(InstallCase):
             add_subdirectory("third party" again)
         """
         self.project(APP, acquire=strict)
-        settings = [NO_RUNNER, "-DCMAKE_BUILD_TYPE=Debug", "-DMEM_VALIDATE=ON"]
+        settings = [NO_RUNNER, "-DCMAKE_BUILD_TYPE=Debug"]
         settings.append(f"-DCMAKE_TOOLCHAIN_FILE={toolchain}")
         self.configure(*settings, generator="Unix Makefiles", prefix=None, env=QUICK)
         self.assertNotIn("warning", self.make("--parallel", "2"))
-        self.assert_checked(*emulator, self.tree / "app", found="next call")
+        self.assert_checked(*emulator, self.tree / "app")
         self.assertEqual([path.name for path in self.tree.rglob("*.gcda")], ["unity_0_c.c.gcda"])
         self.assertNotRegex(self.make(), "Building|Linking")
 
         with (vendored / "rewriter" / "main.c").open("a") as source:
             source.write("/* a new version */\n")
         self.assertIn("app.dir/Unity/unity_0_c.c.o", self.make())
+
+    def check_export(self, generator):
+        """Nothing here links the runtime, and the importer has another configuration."""
+        libraries = """
+            foreach(type STATIC OBJECT)
+              add_library(${type} ${type} work.c)
+              target_enable_memdebug(${type})
+            endforeach()
+            install(TARGETS STATIC OBJECT EXPORT work-config OBJECTS DESTINATION lib)
+            install(EXPORT work-config NAMESPACE work:: DESTINATION lib/cmake/work)
+        """
+        self.project(libraries, acquire=f'add_subdirectory("{ROOT}" memdebug EXCLUDE_FROM_ALL)')
+        bare = ["-DCMAKE_BUILD_TYPE=Bare", "-DCMAKE_CONFIGURATION_TYPES=Bare"]
+        self.configure(f"-DMEMDEBUG_REWRITER={MEMREWRITE}", *bare, generator=generator, prefix=None)
+        self.make("--parallel", "2")
+        self.succeed(CMAKE, "--install", self.tree, "--config", "Bare", "--prefix", "installed")
+
+        self.tree = self.dir / "importer"
+        self.write("middle.c", "int work(int);\nint middle(int extra) { return work(extra); }\n")
+        users = """
+            foreach(type STATIC OBJECT)
+              add_executable(${type} main.c)
+              target_link_libraries(${type} PRIVATE work::${type})
+              add_library(${type}_middle SHARED middle.c)
+              target_link_libraries(${type}_middle PRIVATE work::${type})
+              add_executable(${type}_above main.c)
+              target_compile_definitions(${type}_above PRIVATE work=middle)
+              target_link_libraries(${type}_above PRIVATE ${type}_middle)
+            endforeach()
+        """
+        self.project(users, acquire="find_package(work REQUIRED)")
+        self.configure("-DCMAKE_BUILD_TYPE=Debug", prefix=self.dir / "installed")
+        self.make()
+        for name in ("STATIC", "OBJECT", "STATIC_above", "OBJECT_above"):
+            self.assert_checked(self.tree / name)
+
+    def test_exported_libraries_find_the_runtime(self):
+        self.check_export("Unix Makefiles")
+
+    def test_exported_libraries_find_the_runtime_from_another_configuration(self):
+        self.check_export("Ninja Multi-Config")
 
     def test_disabled_it_builds_nothing(self):
         self.copy_checkout()

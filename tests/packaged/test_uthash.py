@@ -45,8 +45,11 @@ class Examples(PairCase):
         source = self.dir / "test1.c"
         text = re.sub(r"(?<=malloc)(\(.*;)", r"\1 /* allocated */", source.read_text())
         text = text.replace("user->id = i;", "((char *)user)[sizeof *user] = 0; user->id = i;")
+        text = text.replace("user->id = i;", "user->id = i; /* written */")
         source.write_text(re.sub(r"(HASH_ADD_INT.*)", r"\1 /* next call */", text))
-        result = self.call(self.build(source, rewriter=["--validate"]))
+        self.assert_error(self.call(self.build(source)), "heap-overflow", source, "written")
+
+        result = self.call(self.build(source, rewriter=["--level", "calls", "--validate"]))
         self.assert_error(result, "heap-overflow", source, "next call")
         self.assertIn("high guard failed: 1 byte overwritten", result.stderr)
         self.assert_note(result, "allocated here", source, "allocated")

@@ -28,7 +28,7 @@ BUGS = (
 
 class Annotated(Scenarios):
     SOURCE = TESTS / "pools" / "annotated.c"
-    REWRITER = ("--pools",)
+    REWRITER = ("--pools", "--level", "calls")
     FLAGS = ("-g", "-O1", "-Wall", "-Wextra", "-Werror")
     CORRECT = re.findall(r"^SCENARIO\((ok_\w+)\)", SOURCE.read_text(), re.MULTILINE)
 

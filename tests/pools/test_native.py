@@ -29,10 +29,13 @@ class Samples(Scenarios):
     def test_pool(self):
         source = ROOT / "samples" / "pool" / "tokens.c"
         result = self.call(self.build(source))
-        self.assertRegex(errors_in(result)[0], r"end of a 3-byte chunk \[heap-overflow\]")
+        self.assertRegex(
+            errors_in(result)[0],
+            r"token\[length\] writes .* end of a 3-byte chunk \[heap-overflow\]",
+        )
         strict = ("-std=c99", "-Wall", "-Wextra", "-Wpedantic", "-Werror")
         self.succeed("gcc", *strict, "-DMEMDEBUG_DISABLE", f"-I{INCLUDE}", source)
-        self.assertEqual(self.succeed("./a.out").stdout, result.stdout)
+        self.assertEqual(self.succeed("./a.out").stdout, "the command is GET\n")
 
     def test_checkpoint_fails_the_one_test_that_leaks(self):
         result = self.call(self.build(ROOT / "samples" / "checkpoint" / "queue_test.c", "-lcmocka"))

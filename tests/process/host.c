@@ -109,12 +109,17 @@ SCENARIO(bug_leak_then_unload)
     wipe_dead_frames();
 }
 
+__attribute__((no_sanitize_address)) static void overrun(volatile char *block)
+{
+    block[20] = 1;
+}
+
 SCENARIO(bug_overflow_after_unload)
 {
     load();
     volatile char *block = make(20);
     dlclose(library);
-    block[20] = 1;
+    overrun(block);
     free((char *)block);
 }
 
@@ -122,6 +127,6 @@ SCENARIO(bug_library_damages_our_block)
 {
     load();
     volatile char *block = opaque(malloc(20)); /* allocated */
-    block[20] = 1;
+    overrun(block);
     release((char *)block);
 }

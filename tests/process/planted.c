@@ -26,25 +26,46 @@ SCENARIO(correct)
 SCENARIO(overflow)
 {
     volatile char *block = ten_bytes();
-    block[10] = 1;                      /* overflow */
-    void *other = opaque(malloc(2000)); /* call after overflow */
-    free((char *)block);                /* free after overflow */
+    block[10] = 1; /* overflow */
+    void *other = opaque(malloc(2000));
+    free((char *)block); /* free after overflow */
     free(other);
+}
+
+__attribute__((no_sanitize_address, noinline)) static void overrun_unchecked(volatile char *block)
+{
+    block[10] = 1;
+}
+
+SCENARIO(unchecked_overflow)
+{
+    char *block = ten_bytes();
+    churn(2000);
+    overrun_unchecked(block);
+    free(opaque(malloc(1))); /* call after unchecked overflow */
+    free(block);
+}
+
+SCENARIO(read_of_inaccessible_block)
+{
+    int *block = malloc(2 << 20);
+    free(opaque(block));
+    printf("%d\n", block[9]); /* inaccessible */
 }
 
 SCENARIO(underflow)
 {
     volatile char *block = ten_bytes();
-    block[-1] = 1;
-    free((char *)block); /* free after underflow */
+    block[-1] = 1; /* underflow */
+    free((char *)block);
 }
 
 SCENARIO(write_after_free)
 {
     char *block = ten_bytes();
     volatile char *stale = opaque(block);
-    free(block); /* free before write */
-    stale[3] = 1;
+    free(block);  /* free before write */
+    stale[3] = 1; /* write after free */
 }
 
 SCENARIO(double_free)

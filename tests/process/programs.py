@@ -4,7 +4,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from support import MEMREWRITE, Case, errors_in
+from support import FELL_BACK, MEMREWRITE, Case, errors_in
 
 HERE = Path(__file__).resolve().parent
 LAUNCHER = (MEMREWRITE, "--cc")
@@ -12,7 +12,7 @@ LAUNCHER = (MEMREWRITE, "--cc")
 
 def prepare(*command):
     result = subprocess.run(command, capture_output=True, text=True, check=False)
-    if result.returncode != 0:
+    if result.returncode != 0 or FELL_BACK in result.stderr:
         raise AssertionError(f"{command}\n{result.stdout}\n{result.stderr}")
     return result.stdout
 

@@ -33,6 +33,9 @@ class Scenarios:
     def test_pointers_kept_in_unusual_places(self):
         self.check("roots")
 
+    def test_stacks_of_every_kind(self):
+        self.check("stacks")
+
     def test_child_processes(self):
         self.check("children")
 

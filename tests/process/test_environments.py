@@ -41,21 +41,31 @@ class Detection:
         self.assertIn("correct 1\n", result.stdout)
 
     def test_overflow(self):
-        self.assert_abort(self.run_scenario("overflow"), "heap-overflow", "free after overflow")
+        self.assert_abort(self.run_scenario("overflow"), "heap-overflow", "overflow")
+        result = self.run_scenario("overflow", "accesses=off")
+        self.assert_abort(result, "heap-overflow", "free after overflow")
 
     def test_validation(self):
-        result = self.run_scenario("overflow", "validate=on")
-        self.assert_abort(result, "heap-overflow", "call after overflow")
+        result = self.run_scenario("unchecked_overflow", "validate=on")
+        self.assert_abort(result, "heap-overflow", "call after unchecked overflow")
+
+    def test_access_that_faults(self):
+        result = self.run_scenario("read_of_inaccessible_block")
+        self.assert_error(result, "use-after-free", SOURCE, "inaccessible")
+        self.assertIn("block[9] reads 4 bytes at offset 36", result.stderr)
 
     def test_fence(self):
-        result = self.run_scenario("overflow", "fence=after:fence_align=1")
+        result = self.run_scenario("overflow", "fence=after:fence_align=1:accesses=off")
         self.assert_error(result, "heap-overflow", SOURCE, "overflow")
 
     def test_underflow(self):
-        self.assert_abort(self.run_scenario("underflow"), "heap-underflow", "free after underflow")
+        self.assert_abort(self.run_scenario("underflow"), "heap-underflow", "underflow")
 
     def test_write_after_free(self):
-        result = self.run_scenario("write_after_free")
+        self.assert_abort(
+            self.run_scenario("write_after_free"), "use-after-free", "write after free"
+        )
+        result = self.run_scenario("write_after_free", "accesses=off")
         self.assert_abort(result, "use-after-free", "allocated")
         self.assert_note(result, "freed here", SOURCE, "free before write")
 
@@ -158,3 +168,11 @@ class OtherArchitecture(Detection, ProgramCase):
         prepare(cmake, "-S", ROOT, "-B", runtime, *(f"-D{k}={v}" for k, v in settings.items()))
         prepare(cmake, "--build", runtime, "--parallel", "2")
         return (MEMREWRITE, "--runtime-dir", runtime / "lib", "--cc")
+
+    def test_the_leak_search_interrupts_no_call(self):
+        source = HERE / "correct" / "stacks.c"
+        program = self.compile(
+            "stacks", *self.launcher(), *self.compiler, "-DNO_COROUTINES", source
+        )
+        scenario = "thread_in_a_call_that_is_never_restarted"
+        self.assert_clean(self.call(*self.prefix, program, scenario))

@@ -26,7 +26,7 @@ OVERRUN = """
     int main(void)
     {
         volatile char *p = malloc(8); /* allocate */
-        p[8] = 1;
+        p[8] = 1; /* write */
         free(malloc(1)); /* next call */
         free((void *)p); /* release */
         return 0;
@@ -64,4 +64,4 @@ class RewriterCase(Case):
     def runtime_calls(self, object_file):
         """The runtime's functions that an object refers to, without their prefix."""
         symbols = self.succeed("nm", "-u", object_file).stdout
-        return set(re.findall(r"\bmemdebug_(\w+)", symbols))
+        return set(re.findall(r"\bU memdebug_(\w+)", symbols))

@@ -223,7 +223,7 @@ class CorrectPrograms(BothModes):
         sites, reasons = self.check(text, compilers=["gcc"])
         self.assertEqual((sites, sorted(reasons)), ([(4, "malloc")], [5, 7]))
         result = self.launch("gcc", "-c", "a.c")
-        self.assertRegex(result.stderr, r"^a\.c:5: note: 'free' was left alone.*\n$")
+        self.assertRegex(result.stderr, r"^a\.c:5: note: 'free' was left alone.*\n.*of 'main'.*\n$")
         self.assertLessEqual({"malloc", "realloc"}, self.runtime_calls("a.o"))
 
     def test_nested_and_renamed_functions_are_not_the_c_librarys(self):

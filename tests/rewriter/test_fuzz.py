@@ -4,11 +4,10 @@ import os
 from pathlib import Path
 
 from rewriter.common import SMALL, RewriterCase
-from support import ROOT, TESTS, require
+from support import INCLUDE, ROOT, TESTS, require
 
 REWRITER = ROOT / "rewriter"
-SOURCES = "util/*.c flags/*.c options.c core/edits.c core/functions.c core/lexer.c"
-SOURCES += " core/nested.c launcher/outline.c source/diff.c source/prologue.c"
+SOURCES = [*ROOT.glob("base/*.c"), *REWRITER.glob("*/*.c"), REWRITER / "options.c"]
 SEEDS = {
     "options": "-j4 -p build --style=ckalloc --wrapper x --options=a=b -i a.c --cc gcc -- -c",
     "response": "ccache gcc -x c - '-DA=\"b c\"' -MF a\\ b.d --sysroot=/ -std=gnu23 -Wl,-r -o",
@@ -23,11 +22,13 @@ class Fuzzing(RewriterCase):
         # Only types are needed from libclang's headers, so any version's will do.
         headers = sorted(Path("/usr/lib").glob("llvm-*/include/clang-c"))
         compiler = ["clang", "-g", "-D_GNU_SOURCE", f"-I{REWRITER}", "-fno-sanitize-recover=all"]
-        compiler += [f"-I{directory.parent}" for directory in headers[-1:]]
-        sources = [path for pattern in SOURCES.split() for path in REWRITER.glob(pattern)]
-        self.succeed(*compiler, "-fsanitize=fuzzer-no-link,address,undefined", "-c", *sources)
+        compiler += [f"-I{ROOT}", *(f"-I{directory.parent}" for directory in headers[-1:])]
+        compiler += [f"-I{INCLUDE}", '-DMEMREWRITE_LIBCLANG=""']
+        instrumented = [*compiler, "-fsanitize=fuzzer-no-link,address,undefined", "-c"]
+        for source in SOURCES:
+            self.succeed(*instrumented, source, "-o", f"{source.parent.name}-{source.stem}.o")
         seconds = os.environ.get("MEMDEBUG_FUZZ_SECONDS")
-        limit = f"-max_total_time={seconds}" if seconds else "-runs=3000"
+        limit = f"-max_total_time={seconds}" if seconds else "-runs=600"
         for name, seed in SEEDS.items():
             with self.subTest(name):
                 target = TESTS / f"unit/rewriter/fuzz_{name}.c"

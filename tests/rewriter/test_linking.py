@@ -9,7 +9,7 @@ USER = "#include <stdlib.h>\nvoid *make(void);\nint main(void) { free(make()); r
 
 
 class Linking(RewriterCase):
-    def assert_caught(self, program, marker="release"):
+    def assert_caught(self, program, marker="write"):
         result = self.call(program)
         self.assert_error(result, "heap-overflow", self.dir / "bug.c", marker)
         self.assert_note(result, "allocated", self.dir / "bug.c", "allocate")
@@ -60,12 +60,12 @@ class Linking(RewriterCase):
             for step in ("bug.c", "empty.c", "link"):
                 with self.subTest(asked=asked, step=step):
                     for source in ("bug.c", "empty.c"):
-                        self.rewrite(
-                            *(asked if step == source else []), "--cc", "gcc", "-c", source
-                        )
+                        own = asked if step == source else []
+                        self.rewrite("--level=calls", *own, "--cc", "gcc", "-c", source)
                     program = self.build("bug.o", "empty.o", rewriter=asked * (step == "link"))
                     self.assert_caught(program, "next call")
-        self.assert_caught(self.build("-DMEM_VALIDATE", "bug.c"), "next call")
+        program = self.build("-DMEM_VALIDATE", "bug.c", rewriter=["--level=calls"])
+        self.assert_caught(program, "next call")
 
     def test_a_link_stays_up_to_date_by_the_linkers_dependency_file(self):
         require("make")
@@ -91,6 +91,8 @@ class Linking(RewriterCase):
         self.assertIn("undefined reference to `memdebug_malloc'", unlinked.stderr)
         self.succeed("gcc", "bug.c", "-o", "plain")
         disabled = self.build("-DMEMDEBUG_DISABLE", "bug.c", rewriter=["--validate"])
+        self.assertEqual(disabled.read_bytes(), (self.dir / "plain").read_bytes())
+        disabled = self.build("-Wp,-DMEMDEBUG_DISABLE", "bug.c")
         self.assertEqual(disabled.read_bytes(), (self.dir / "plain").read_bytes())
 
     def test_correct_shared_library_in_a_stock_program(self):
@@ -161,6 +163,23 @@ class Linking(RewriterCase):
         self.write("a.c", text)
         self.assert_clean(self.rewrite("--pools", "--cc", "gcc", "-Wall", "-c", "a.c"))
         self.assertIn("pool_destroy_at", self.runtime_calls("a.o"))
+
+    def test_pools_overrides_copies_of_the_headers_in_other_directories(self):
+        self.write("include/valgrind.h", "#ifndef __VALGRIND_H\n#define __VALGRIND_H\n#endif")
+        memcheck = """
+            #ifndef __MEMCHECK_H
+            #define __MEMCHECK_H
+            #include "valgrind.h"
+            enum { VG_USERREQ__MAKE_MEM_NOACCESS };
+            #define VALGRIND_MAKE_MEM_NOACCESS(p, n) (void)p
+            #endif
+            """
+        for header in ("tool/memcheck.h", "tool/renamed.h"):
+            self.write(header, memcheck)
+            use = "void f(void *p) { VALGRIND_MAKE_MEM_NOACCESS(p, 1); }"
+            self.write("a.c", f'#include "{header}"\n{use}\n')
+            self.assert_clean(self.rewrite("--pools", "--cc", "gcc", "-Iinclude", "-c", "a.c"))
+            self.assertIn("pool_close_at", self.runtime_calls("a.o"))
 
     def test_sanitizers_that_replace_malloc_are_refused(self):
         result = self.call(MEMREWRITE, "--cc", "gcc", "-fsanitize=undefined,address", "bug.c")

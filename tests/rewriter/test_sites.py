@@ -84,7 +84,7 @@ class Sites(RewriterCase):
     def sites(self, text, *flags, rewriter=()):
         """The (function, type or member, wrapper) of each site in the code."""
         self.write("a.c", HEADERS + text + "\n")
-        command = (*rewriter, "--cc", "gcc", "-w", *flags, "-S", "a.c", "-o", "-")
+        command = (*rewriter, "--level=calls", "--cc", "gcc", "-w", *flags, "-S", "a.c", "-o", "-")
         result = self.rewrite(*command)
         self.assertEqual(result.stderr, "")
         text = re.sub(r'"\n\t\.string\t"', "|", result.stdout)
@@ -141,18 +141,23 @@ class Sites(RewriterCase):
             "strcpy(node->mark, q)": "",
             "strcpy((char *)node->name, q)": "",
             "memcpy(node->name, q, n)": "",
+            "__builtin_memcpy(p, q, n)": "",
         }
         unchecked = [
+            'strcpy(local, "text")',
+            "memset(&local[2], 0, n)",
+            'sprintf(local, "%zu", n)',
+            "fwrite(local, 1, n, stdout)",
             "memcpy(p, q, 8)",
             "memset(p, 0, sizeof(int))",
             'static size_t size = strlen("abc"); n = size',
             "n = sizeof(strlen(p))",
             "n = __builtin_constant_p(strlen(p))",
-            'strcpy(local, "text")',
+            "__builtin_memcpy(p, q, 4)",
             "memset(&whole, 0, sizeof whole)",
-            "memset(&local[2], 0, n)",
-            'sprintf(local, "%zu", n)',
-            "fwrite(local, 1, n, stdout)",
+            "memset(local, 0, sizeof local)",
+            'printf("%zu %s", n, n ? "some" : "none")',
+            "fflush(stdout)",
         ]
         text = "".join(
             f"size_t f{n}(char *p, char *q, size_t n, char array[], struct node *node)"
@@ -160,7 +165,7 @@ class Sites(RewriterCase):
             for n, call in enumerate([*checked, *unchecked])
         )
         expected = {(f"f{n}", member, "") for n, member in enumerate(checked.values())}
-        self.assertEqual(self.sites(text), expected)
+        self.assertEqual(self.sites(text, rewriter=["--level", "calls"]), expected)
 
     def test_fortification_is_not_lost(self):
         require("clang")
@@ -183,6 +188,22 @@ class Sites(RewriterCase):
             warnings = re.findall(r"a\.c:(\d+): warning", self.rewrite(*arguments).stderr)
             self.assertEqual([bodies[int(line) - FIRST_LINE] for line in warnings], MISTAKES)
         self.assert_clean(self.launch("gcc", "-w", "-c", "a.c"))
+
+    def test_a_wrapper_may_add_room_for_the_terminator(self):
+        wrappers = (
+            "void *far_alloc(size_t); static void *same_alloc(size_t n) { return malloc(n); } "
+            "static void *outer_alloc(size_t n) { return same_alloc(n); } "
+            "static void *more_alloc(size_t n) { return malloc(n + 1); } "
+            "static void *step_alloc(size_t n) { n++; return same_alloc(n); } "
+        )
+        names = ("same", "far", "more", "step", "outer")
+        text = "".join(
+            f"char *{name}(char *s) {{ return strcpy({name}_alloc(strlen(s)), s); }}\n"
+            for name in names
+        )
+        self.write("a.c", HEADERS + wrappers + text)
+        lines = re.findall(r"a\.c:(\d+): warning", self.launch("gcc", "-c", "a.c").stderr)
+        self.assertEqual([names[int(line) - FIRST_LINE] for line in lines], ["same", "outer"])
 
     def test_blocks_are_charged_through_layers_and_across_files(self):
         self.write(

@@ -13,8 +13,14 @@ class ProgramCase(Case):
     source = None
     binaries: ClassVar = {}
 
+    def compile(self):
+        """At the level that finds a stray write late, which is what reruns are for."""
+        self.build("-g", "-pthread", self.source, rewriter=("--level", "calls"))
+
     def setUp(self):
         super().setUp()
-        if self.source not in self.binaries:
-            self.binaries[self.source] = self.build("-g", "-pthread", self.source).read_bytes()
-        self.write("program", self.binaries[self.source]).chmod(0o755)
+        recipe = (self.source, type(self).compile)
+        if recipe not in self.binaries:
+            self.compile()
+            self.binaries[recipe] = (self.dir / "program").read_bytes()
+        self.write("program", self.binaries[recipe]).chmod(0o755)

@@ -95,7 +95,7 @@ class Faults(ProgramCase):
 
     def test_a_file_name_of_any_bytes_is_swept_shown_and_replayed(self):
         name = os.fsdecode(b"a b:1,[x]*'\x1b[2J\xe9.c")
-        self.build("-g", self.write(name, PATHS.read_bytes()).name)
+        self.build("-g", self.write(name, PATHS.read_bytes()).name, rewriter=("--level", "calls"))
         result = self.sweep("corrupts")
         self.assertEqual(self.runs[-1], (line("corrupts"), "corruption"))
         self.assertIn("*'\\x1b[2J\\xe9.c:", result.stdout)
@@ -175,7 +175,8 @@ class Faults(ProgramCase):
                 free(block);
             }
         """
-        self.build("-fstack-protector-all", self.write("smash.c", source))
+        smash = self.write("smash.c", source)
+        self.build("-fstack-protector-all", smash, rewriter=("--level", "calls"))
         self.sweep("")
         self.assertEqual(self.runs, [(3, "crash")])
 

@@ -1,8 +1,11 @@
 """`memdebug report`: what each format holds, and that data stays data in all of them."""
 
+import base64
+import gzip
 import json
 import os
 import pty
+import random
 import re
 import shutil
 from html.parser import HTMLParser
@@ -225,6 +228,35 @@ class Sarif(FormatCase):
             list(members_named(places, "uri")), ["file:///lib/libz.so", "app.c", "app"]
         )
         self.assertEqual(list(members_named(places, "fullyQualifiedName")), ["/lib/libz.so+0x10"])
+
+    def limited(self, findings):
+        """The run and the gzipped size of a log that leaves findings out, and says so twice."""
+        self.write("in.jsonl", lines(*findings))
+        result = self.succeed(MEMDEBUG, "report", "--format=sarif", "in.jsonl")
+        (run,) = json.loads(result.stdout)["runs"]
+        (notice,) = run["invocations"][0]["toolExecutionNotifications"]
+        words = f"{len(findings) - len(run['results'])} of {len(findings)} findings were left out"
+        self.assertIn(words, notice["message"]["text"])
+        self.assertIn(words, result.stderr)
+        return run, len(gzip.compress(result.stdout.encode(), compresslevel=6))
+
+    def test_beyond_25000_results_the_smallest_leaks_are_left_out(self):
+        run, _ = self.limited([*(leak(size, size) for size in range(1, 25003)), overflow()])
+        self.assertEqual(len(run["results"]), 25000)
+        self.assertEqual(run["results"][0]["ruleId"], "heap-overflow")
+        self.assertEqual(run["results"][-1]["message"]["text"], "4 bytes leaked.")
+
+    def test_the_gzipped_log_stays_under_10_megabytes(self):
+        noise = random.Random(1)
+        messages = (base64.b64encode(noise.randbytes(90000)).decode() for _ in range(120))
+        _, size = self.limited([overflow(n, message=text) for n, text in enumerate(messages, 1)])
+        self.assertTrue(5e6 < size < 10e6, size)
+
+    def test_a_result_has_at_most_1000_locations(self):
+        notes = [{"message": "also", "location": at(line)} for line in range(1, 1101)]
+        (result,) = self.results(overflow(notes=notes))
+        self.assertEqual(len(result["locations"] + result["relatedLocations"]), 1000)
+        self.assertIn("101 of its 1100 notes were left out", result["message"]["text"])
 
     def test_a_clean_run_has_an_empty_list_of_results(self):
         self.assertEqual(self.results(record("start")), [])

@@ -18,6 +18,19 @@ class Merging(ReportCase):
         findings = self.merged(leak(1, 5), leak(2, 20), leak(1, 50, pid=8), overflow())["findings"]
         self.assertEqual([each.get("bytes") for each in findings], [None, 50, 20])
 
+    def test_what_was_lost_through_a_leak_counts_toward_its_size(self):
+        findings = self.merged(leak(1, 50), leak(2, 8, indirect_bytes=500))["findings"]
+        self.assertEqual([each["bytes"] for each in findings], [8, 50])
+
+    def test_leaks_of_one_line_are_told_apart_by_the_callers_that_their_blocks_share(self):
+        def through(*callers, **members):
+            note = {"role": "allocated", "stack": [at(line) for line in (1, *callers)]}
+            return leak(1, 5, notes=[note], **members)
+
+        partly = [through(4, far, shared_frames=2) for far in (8, 9)]
+        findings = self.merged(through(2), through(3), through(2), *partly)["findings"]
+        self.assertEqual([each["occurrences"] for each in findings], [2, 1, 2])
+
     def test_site_totals_take_the_last_record_of_each_process(self):
         start = record("start")
         records = (start, site(3, 1), site(3, 5), site(3, 2, pid=8), start, site(3, 4))
@@ -121,7 +134,7 @@ class Reading(ReportCase):
             (["report", "absent"], "absent: No such file"),
             (["report", "."], "Is a directory"),
             (["report", "/dev/zero"], "not a findings file"),
-            (["report", "--format", "pdf", "in.jsonl"], "junit or html, not 'pdf'"),
+            (["report", "--format", "pdf", "in.jsonl"], "html or suppressions, not 'pdf'"),
             (["report", "in.jsonl", "--format"], "--format needs a value"),
             (["report", "--colour", "in.jsonl"], "unknown option --colour"),
             (["report", "--source-root", "absent", "in.jsonl"], "absent as the source root"),

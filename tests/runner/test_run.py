@@ -147,10 +147,11 @@ class Pinpoint(RunCase):
         self.assert_names(self.pinpoint("", "sh", "-c", script), "stale write")
 
     def test_another_error_from_the_same_site_is_not_taken_for_the_write(self):
-        self.assert_names(self.pinpoint("2", options="on_error=continue"), "caught late")
+        self.assert_names(self.pinpoint("2", options="on_error=continue:stack=8"), "caught late")
 
     def test_a_leak_gets_its_allocation_stack(self):
-        self.assertRegex(self.pinpoint("l"), rf"misbehave at .*:{line_of(DAMAGE, 'calls leak')}\n")
+        rerun = self.pinpoint("l", options="auto_stack=off")
+        self.assertRegex(rerun, rf"misbehave at .*:{line_of(DAMAGE, 'calls leak')}\n")
 
     def test_a_fault_that_does_not_come_again_is_said_so_and_kept(self):
         self.write("once", "")

@@ -1,5 +1,7 @@
 """Each kind of damage and bad free is found, at every size of block."""
 
+import platform
+
 from runtime.common import ABORTED, PROGRAMS, SEGMENTATION_FAULT, RuntimeCase
 from support import errors_in
 
@@ -143,6 +145,15 @@ class Watch(Misuse):
             for feature in ("watchpoints", "watchpoints-fatally"):
                 result = self.play_without(feature, scenario, options=f"watch={watch}")
                 self.assert_error(result, kind, self.SOURCE, marker)
+
+    def test_a_masked_store_beside_the_byte_draws_nothing(self):
+        self.assert_clean(self.play("harmless_stores", options="watch=1+10"))
+
+    def test_goes_on_past_a_store_that_changes_nothing(self):
+        result = self.play("harmless_stores", 1, options="watch=1+10")
+        if platform.machine() != "x86_64" or "read at offset" in result.stderr:
+            self.skipTest("this machine has no watchpoint that traps after the write")
+        self.assert_error(result, "heap-overflow", self.SOURCE, "harmful store")
 
     def test_a_healthy_block_draws_nothing(self):
         self.assert_clean(self.play("read_before_start", options="watch=1+3"))

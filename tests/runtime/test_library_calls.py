@@ -35,6 +35,26 @@ class LibraryCalls(RuntimeCase):
             result = self.play(*scenario, options="on_error=continue")
             self.assertEqual((result.returncode, len(errors_in(result))), (23, 1), result.stderr)
 
+    def test_wide_scanf_is_judged_by_what_this_libc_stores(self):
+        """Some builds of glibc end a narrow string with two terminators."""
+        self.write(
+            "wide.c",
+            """
+            #include <stdlib.h>
+            #include <wchar.h>
+            int main(int argc, char **argv) {
+                char probe[8] = "xxxxxxx";
+                swscanf(L"ab", L"%s", probe);
+                char *text = malloc((probe[3] ? 3 : 4) - (argc - 1));
+                swscanf(L"ab", L"%s", text);
+                free(text);
+            }
+            """,
+        )
+        program = self.build("wide.c")
+        self.assert_clean(self.call(program))
+        self.assertRegex(self.call(program, "short").stderr, r"^wide\.c:7: error: .*heap-overflow")
+
     def test_correct_program_with_its_own_versions(self):
         self.write(
             "own.c",

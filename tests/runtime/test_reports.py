@@ -26,6 +26,7 @@ class Wording(RuntimeCase):
             "10-byte block [heap-overflow]",
             f"misuse.c:{allocation}: note: block #1 was allocated here",
             f"{allocation:5} |     char *block = malloc(size);",
+            f"    #0 overrun at misuse.c:{allocation}",
             f"misuse.c:{before}: note: its guards were last seen intact here",
             f"misuse.c:{found}: note: the damage was found here; the write came earlier",
             f"{found:5} |     free(opaque(NULL));",

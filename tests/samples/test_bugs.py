@@ -8,13 +8,13 @@ SAMPLES = ROOT / "samples"
 
 # The code on the line that the first error names, and on the line that allocated the block.
 LINES = {
-    "names.c": ("free(name)", "malloc(length)"),
-    "histogram.c": ("free(counts)", "calloc("),
-    "scores.c": (None, "realloc(table"),
+    "names.c": ("copy[i] = name[i]", "malloc(length)"),
+    "histogram.c": ("- 1]++", "calloc("),
+    "scores.c": ("*first = 100", "realloc(table"),
     "request.c": ("free(request.path)", "strdup("),
     "trim.c": ("free(line)", "strdup("),
     "playlist.c": ("strdup(title)", None),
-    "history.c": ("free(history.lengths)", "calloc("),
+    "history.c": ("history->next++]", "calloc("),
 }
 
 
@@ -40,6 +40,7 @@ class Bugs(Case):
                     self.assertRegex(result.stderr, rf"{place(name, allocated)}: note: .*allocated")
 
     def test_validation_brackets_the_write_to_the_ring(self):
-        result = self.call(self.build(SAMPLES / "bugs" / "history.c"), env={"MEM_VALIDATE": 1})
+        program = self.build(SAMPLES / "bugs" / "history.c", rewriter=("--level", "calls"))
+        result = self.call(program, env={"MEM_VALIDATE": 1})
         self.assertRegex(result.stderr, rf"{place('history.c', 'free(message)')}: error: high")
         self.assertRegex(result.stderr, rf"{place('history.c', 'malloc(32)')}: note: .*intact")

@@ -9,6 +9,9 @@ from xml.etree import ElementTree
 from cmake.projects import ProjectCase
 from support import MEMREWRITE, ROOT
 
+WORKFLOW = (ROOT / "samples/project/.github/workflows/memdebug.yml").read_text()
+SCRIPTS = re.findall(r"run: \|\n((?: {10}.*\n)+)", WORKFLOW)
+
 
 class Workflow(ProjectCase):
     def setUp(self):
@@ -21,9 +24,7 @@ class Workflow(ProjectCase):
 
     def run_workflow(self):
         """Runs the steps after the installation. Returns the test step's result."""
-        workflow = (self.copy / ".github" / "workflows" / "memdebug.yml").read_text()
-        scripts = re.findall(r"run: \|\n((?: {10}.*\n)+)", workflow)
-        build, test, convert = map(self.shell, scripts[1:])
+        build, test, convert = map(self.shell, SCRIPTS[1:])
         self.assertEqual(build.returncode, 0, build.stdout + build.stderr)
         self.assert_clean(convert)
         return test
@@ -47,12 +48,18 @@ class Workflow(ProjectCase):
         junit = ElementTree.parse(self.copy / "reports" / "memdebug.junit.xml")
         return results, len(junit.findall(".//failure"))
 
+    def test_it_needs_nothing_that_a_fork_lacks(self):
+        self.assertNotRegex(WORKFLOW, r"\b(vars|secrets)\.")
+        first_line = SCRIPTS[0].splitlines()[0]
+        unset = self.call("bash", "-ec", first_line, env={"MEMDEBUG_GIT_URL": ""})
+        self.assertIn("MEMDEBUG_GIT_URL: write it at the top", unset.stderr)
+
     def test_as_shipped_it_passes(self):
         tests = self.run_workflow()
         self.assertRegex(tests.stdout, r"100% tests passed.* out of 2\n")
         self.assertEqual(self.artifacts(), (set(), 0))
 
-    def test_validation_finds_an_overrun_at_the_next_call(self):
+    def test_an_overrun_is_reported_at_its_line(self):
         line = self.plant(
             "entry->key = strndup(", "((char *)entry)[sizeof *entry] = 0; entry->key = strndup("
         )
@@ -67,6 +74,15 @@ class Workflow(ProjectCase):
         results, failures = self.artifacts()
         self.assertEqual({result[:2] for result in results}, {("leak", "src/settings.c")})
         self.assertGreater(failures, 0)
+
+    def test_a_baseline_lets_an_old_leak_pass(self):
+        self.plant("entry->key = strndup(", "(void)!strdup(line); entry->key = strndup(")
+        self.assertNotEqual(self.run_workflow().returncode, 0)
+        accept = (self.copy / "memdebug.supp").read_text().splitlines()[2].lstrip("# ")
+        self.assert_clean(self.shell(accept))
+        tests = self.run_workflow()
+        self.assertEqual(tests.returncode, 0, tests.stdout + tests.stderr)
+        self.assertEqual(self.artifacts(), (set(), 0))
 
     def test_the_release_preset_has_no_memdebug(self):
         steps = "cmake --preset release; cmake --build --preset release; ctest --preset release"

@@ -8,7 +8,7 @@ PRELUDE = f"""
 import sys
 from pathlib import Path
 sys.path.insert(0, {str(ROOT / "scripts")!r})
-from devtools import ctest, demo, packages
+from devtools import demo, packages
 """
 
 
@@ -83,22 +83,8 @@ class Commands(Case):
         result = self.succeed(sys.executable, "-B", "-c", code)
         self.assertIn("\n-    char *copy = malloc(length);\n", result.stdout)
         self.assertIn("\n+    char *copy = memdebug_malloc(__FILE__, __LINE__, ", result.stdout)
-        self.assertRegex(result.stderr, r"names\.c:\d+: error: high guard failed")
-
-    def test_skipped_cases_are_listed(self):
-        cases = """
-            import unittest
-            class Some(unittest.TestCase):
-                def test_one(self):
-                    self.skipTest("no gdb")
-                def test_two(self):
-                    with self.subTest("part"):
-                        self.skipTest("no gdb")
-        """
-        self.write("test_some.py", cases)
-        self.write("CTestTestfile.cmake", f'add_test(some "{sys.executable}" -m unittest -v)')
-        code = f"{PRELUDE}ctest.run_tests(Path.cwd(), [])"
-        self.assertIn("Skipped 2 cases: no gdb\n", self.succeed(sys.executable, "-Bc", code).stdout)
+        self.assertRegex(result.stderr, r"names\.c:\d+: error: .*\[heap-overflow\]")
+        self.assertRegex(result.stderr, r"#1 main at \S*names\.c:\d+")
 
     def test_it_needs_no_python_package_and_refuses_an_unknown_command(self):
         result = self.call(sys.executable, "-B", "-S", ROOT / "scripts" / "dev.py", "tset")

@@ -26,6 +26,7 @@
 #define memdebug_posix_memalign(file, line, ...) posix_memalign(__VA_ARGS__)
 #define memdebug_memalign(file, line, ...) memalign(__VA_ARGS__)
 #define memdebug_valloc(file, line, ...) valloc(__VA_ARGS__)
+#define memdebug_pvalloc(file, line, ...) pvalloc(__VA_ARGS__)
 #define memdebug_strdup(file, line, ...) strdup(__VA_ARGS__)
 #define memdebug_strndup(file, line, ...) strndup(__VA_ARGS__)
 #define memdebug_wcsdup(file, line, ...) wcsdup(__VA_ARGS__)
@@ -60,6 +61,7 @@ int memdebug_posix_memalign(const char *, int, void **, __SIZE_TYPE__, __SIZE_TY
 void *memdebug_memalign(const char *, int, __SIZE_TYPE__, __SIZE_TYPE__)
     __attribute__((__alloc_size__(4)));
 void *memdebug_valloc(const char *, int, __SIZE_TYPE__) __attribute__((__alloc_size__(3)));
+void *memdebug_pvalloc(const char *, int, __SIZE_TYPE__);
 char *memdebug_strdup(const char *, int, const char *);
 char *memdebug_strndup(const char *, int, const char *, __SIZE_TYPE__);
 #ifdef __cplusplus
@@ -90,7 +92,7 @@ void *memdebug_at(const char *, int, const volatile void *);
 struct memdebug_site {
     const char *memdebug_file;
     int memdebug_line;
-};
+} __attribute__((__aligned__(sizeof(char *)))); /* even under -fpack-struct */
 void memdebug_register_sites(const struct memdebug_site *, __SIZE_TYPE__);
 
 #ifdef __cplusplus

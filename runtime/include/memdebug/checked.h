@@ -1,8 +1,8 @@
-/* What memrewrite turns memory, string and I/O calls into. Each function checks the bytes that the
- * call touches, then behaves as its libc namesake does. The rules of calls.h apply here too.
+/* How memrewrite checks memory, string and I/O calls. The rules of calls.h apply here too.
  *
- * Functions that write take one more argument after the file and line: the room, in bytes, that the
- * compiler knows the destination to have, or MEMDEBUG_UNKNOWN_ROOM.
+ * A function such as memdebug_memcpy checks the bytes that the call touches, then behaves as its
+ * libc namesake does. Those that write take one more argument after the file and line: the
+ * room, in bytes, that the compiler knows the destination to have, or MEMDEBUG_UNKNOWN_ROOM.
  */
 #ifndef MEMDEBUG_CHECKED_H
 #define MEMDEBUG_CHECKED_H
@@ -104,6 +104,107 @@ __SIZE_TYPE__ memdebug_wcsnlen(const char *, int, const MEMDEBUG_WCHAR *, __SIZE
 __PTRDIFF_TYPE__ memdebug_write(const char *, int, int, const void *, __SIZE_TYPE__);
 __SIZE_TYPE__ memdebug_fwrite(const char *, int, const void *, __SIZE_TYPE__, __SIZE_TYPE__,
                               void *);
+
+/* The launcher leaves most calls in place, and puts these before and after them. They only check,
+ * and keep errno. Each takes the file, the line and the name of the function called. A width is
+ * the size of a character, and where there is one, other sizes count characters. */
+#define MEMDEBUG_CALL const char *, int, const char *
+
+/* A file that only needs these still links without the runtime, and then skips them. */
+#ifdef MEMDEBUG_LAUNCHED_H
+#define MEMDEBUG_CHECK __attribute__((__weak__))
+#else
+#define MEMDEBUG_CHECK
+#endif
+
+/* Does nothing, so that the compiler evaluates a call's operands in its own order. */
+MEMDEBUG_CHECK int memdebug_libc_evaluate(int, ...) __attribute__((__const__));
+
+/* (bytes, size) */
+MEMDEBUG_CHECK void memdebug_libc_reads(MEMDEBUG_CALL, const void *, __SIZE_TYPE__);
+MEMDEBUG_CHECK void memdebug_libc_writes(MEMDEBUG_CALL, void *, __SIZE_TYPE__);
+/* (to, from, size), and the byte that ends the copy */
+MEMDEBUG_CHECK void memdebug_libc_copies(MEMDEBUG_CALL, void *, const void *, __SIZE_TYPE__);
+MEMDEBUG_CHECK void memdebug_libc_copies_until(MEMDEBUG_CALL, void *, const void *, __SIZE_TYPE__,
+                                               int);
+/* (first, second, size) */
+MEMDEBUG_CHECK void memdebug_libc_compares(MEMDEBUG_CALL, const void *, const void *,
+                                           __SIZE_TYPE__);
+/* (width, characters, size, character sought) */
+MEMDEBUG_CHECK void memdebug_libc_finds(MEMDEBUG_CALL, int, const void *, __SIZE_TYPE__, int);
+/* (bytes, size, bytes sought, size) */
+MEMDEBUG_CHECK void memdebug_libc_finds_bytes(MEMDEBUG_CALL, const void *, __SIZE_TYPE__,
+                                              const void *, __SIZE_TYPE__);
+/* (room, to, size): for a call that _FORTIFY_SOURCE aborts if the size is more than the room */
+MEMDEBUG_CHECK void memdebug_libc_exceeds(MEMDEBUG_CALL, __SIZE_TYPE__, void *, __SIZE_TYPE__);
+
+/* (width, string, most) */
+MEMDEBUG_CHECK void memdebug_libc_string(MEMDEBUG_CALL, int, const void *, __SIZE_TYPE__);
+/* (an array of strings that ends with a null pointer) */
+MEMDEBUG_CHECK void memdebug_libc_strings(MEMDEBUG_CALL, const void *);
+/* (room, width, to, from), and the size that strncpy or strncat takes */
+MEMDEBUG_CHECK void memdebug_libc_copies_string(MEMDEBUG_CALL, __SIZE_TYPE__, int, void *,
+                                                const void *);
+MEMDEBUG_CHECK void memdebug_libc_pads_string(MEMDEBUG_CALL, __SIZE_TYPE__, int, void *,
+                                              const void *, __SIZE_TYPE__);
+MEMDEBUG_CHECK void memdebug_libc_appends_string(MEMDEBUG_CALL, __SIZE_TYPE__, int, void *,
+                                                 const void *, __SIZE_TYPE__);
+/* (room, to, from, size, whether it appends): strlcpy and strlcat */
+MEMDEBUG_CHECK void memdebug_libc_truncates_string(MEMDEBUG_CALL, __SIZE_TYPE__, void *,
+                                                   const void *, __SIZE_TYPE__, int);
+/* (width, first, second, most) */
+MEMDEBUG_CHECK void memdebug_libc_compares_strings(MEMDEBUG_CALL, int, const void *, const void *,
+                                                   __SIZE_TYPE__);
+MEMDEBUG_CHECK void memdebug_libc_compares_folded(MEMDEBUG_CALL, int, const void *, const void *,
+                                                  __SIZE_TYPE__);
+/* (width, string, character sought) */
+MEMDEBUG_CHECK void memdebug_libc_finds_character(MEMDEBUG_CALL, int, const void *, int);
+/* (width, string, string sought, whether case is ignored) */
+MEMDEBUG_CHECK void memdebug_libc_finds_string(MEMDEBUG_CALL, int, const void *, const void *, int);
+/* (width, string, set, whether the span is of characters in the set) */
+MEMDEBUG_CHECK void memdebug_libc_spans(MEMDEBUG_CALL, int, const void *, const void *, int);
+/* (width, separators, string, where the rest is kept, whether leading separators are skipped) */
+MEMDEBUG_CHECK void memdebug_libc_splits(MEMDEBUG_CALL, int, const void *, const void *, void *,
+                                         int);
+/* (width, text), and the base */
+MEMDEBUG_CHECK void memdebug_libc_integer(MEMDEBUG_CALL, int, const void *, int);
+MEMDEBUG_CHECK void memdebug_libc_real(MEMDEBUG_CALL, int, const void *);
+
+/* (width, format, arguments) */
+MEMDEBUG_CHECK void memdebug_libc_prints(MEMDEBUG_CALL, int, const void *, ...);
+MEMDEBUG_CHECK void memdebug_libc_prints_list(MEMDEBUG_CALL, int, const void *, __builtin_va_list);
+/* (room, to, most, format, arguments) */
+MEMDEBUG_CHECK void memdebug_libc_formats(MEMDEBUG_CALL, __SIZE_TYPE__, void *, __SIZE_TYPE__,
+                                          const void *, ...);
+MEMDEBUG_CHECK void memdebug_libc_formats_list(MEMDEBUG_CALL, __SIZE_TYPE__, void *, __SIZE_TYPE__,
+                                               const void *, __builtin_va_list);
+/* (format): whether _FORTIFY_SOURCE may refuse it */
+MEMDEBUG_CHECK int memdebug_libc_risky_format(MEMDEBUG_CALL, const void *);
+/* (width, format, the call's result, arguments) */
+MEMDEBUG_CHECK void memdebug_libc_scanned(MEMDEBUG_CALL, int, const void *, int, ...);
+MEMDEBUG_CHECK void memdebug_libc_scanned_list(MEMDEBUG_CALL, int, const void *, int,
+                                               __builtin_va_list);
+
+/* (to, size offered, size stored or a negative number) */
+MEMDEBUG_CHECK void memdebug_libc_stored(MEMDEBUG_CALL, void *, __SIZE_TYPE__, __PTRDIFF_TYPE__);
+/* (width, to, size offered, whether the call succeeded) */
+MEMDEBUG_CHECK void memdebug_libc_stored_string(MEMDEBUG_CALL, int, void *, __SIZE_TYPE__, int);
+/* (a socklen_t) gives its value; then (to, that value, the socklen_t, the call's result) */
+MEMDEBUG_CHECK __SIZE_TYPE__ memdebug_libc_length(MEMDEBUG_CALL, void *);
+MEMDEBUG_CHECK void memdebug_libc_stored_length(MEMDEBUG_CALL, void *, __SIZE_TYPE__, const void *,
+                                                __PTRDIFF_TYPE__);
+/* (an fd_set, its count of descriptors) */
+MEMDEBUG_CHECK void memdebug_libc_descriptors(MEMDEBUG_CALL, void *, int);
+/* (an array of struct iovec, its count), and whether it is sent, or the call's result */
+MEMDEBUG_CHECK void memdebug_libc_vector(MEMDEBUG_CALL, const void *, int, int);
+MEMDEBUG_CHECK void memdebug_libc_stored_vector(MEMDEBUG_CALL, const void *, int, __PTRDIFF_TYPE__);
+/* (a struct msghdr, whether it is sent) gives its msg_namelen; then (it, that value, the result) */
+MEMDEBUG_CHECK __SIZE_TYPE__ memdebug_libc_message(MEMDEBUG_CALL, const void *, int);
+MEMDEBUG_CHECK void memdebug_libc_stored_message(MEMDEBUG_CALL, const void *, __SIZE_TYPE__,
+                                                 __PTRDIFF_TYPE__);
+/* (an array of struct mmsghdr), then its count and whether it is sent, or the call's result */
+MEMDEBUG_CHECK void memdebug_libc_messages(MEMDEBUG_CALL, void *, unsigned, int);
+MEMDEBUG_CHECK void memdebug_libc_stored_messages(MEMDEBUG_CALL, const void *, int);
 
 #ifdef __cplusplus
 }

@@ -18,7 +18,7 @@ static void serve_burst(struct request *overdue)
     if (overdue)
         overdue->timed_out = 1; /* bug */
     for (int i = 0; i < BURST; i++)
-        free(requests[i]);
+        free(requests[i]); /* next */
 }
 
 int main(void)

@@ -142,6 +142,52 @@ SCENARIO(sparse_mapping)
     KEEP_AT(memory + size / 2);
 }
 
+SCENARIO(vast_reservations)
+{
+    size_t size = (size_t)64 << 30;
+    int flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE;
+    char *open = mmap(NULL, size, PROT_READ | PROT_WRITE, flags, -1, 0);
+    global = mmap(NULL, size, PROT_NONE, flags, -1, 0);
+    /* A system that does not overcommit refuses. */
+    if (open != MAP_FAILED)
+        KEEP_AT(open + size - 8);
+}
+
+static void keep_and_protect(void *page, int protection)
+{
+    KEEP_AT(page);
+    REQUIRE(mprotect(page, (size_t)sysconf(_SC_PAGESIZE), protection) == 0);
+}
+
+SCENARIO(pages_that_are_closed_at_exit)
+{
+    static _Alignas(65536) char data[2][65536] = {{1}, {1}};
+    size_t page = (size_t)sysconf(_SC_PAGESIZE);
+    keep_and_protect(global = aligned_alloc(page, page), PROT_NONE);
+    keep_and_protect(map(page, MAP_PRIVATE | MAP_ANONYMOUS, -1), PROT_NONE);
+    keep_and_protect(map(page, MAP_SHARED | MAP_ANONYMOUS, -1), PROT_NONE);
+    keep_and_protect(data[0], PROT_NONE);
+    keep_and_protect(data[1], PROT_READ);
+}
+
+SCENARIO(shared_page_that_was_evicted)
+{
+    size_t page = (size_t)sysconf(_SC_PAGESIZE);
+    void *memory = map(page, MAP_SHARED | MAP_ANONYMOUS, -1);
+    KEEP_AT(memory);
+    REQUIRE(madvise(memory, page, MADV_DONTNEED) == 0);
+}
+
+SCENARIO(packed_pointer_across_two_pages)
+{
+    size_t page = (size_t)sysconf(_SC_PAGESIZE);
+    char *memory = map(2 * page, MAP_PRIVATE | MAP_ANONYMOUS, -1);
+    void *volatile block = new_block(48);
+    memcpy(memory + page - 3, (void *)&block, sizeof block);
+    block = NULL;
+    wipe_dead_frames();
+}
+
 SCENARIO(mapping_longer_than_its_file)
 {
     int file = scratch_file();
@@ -184,6 +230,18 @@ SCENARIO(pointer_boxed_in_a_nan)
     static volatile uint64_t boxed;
     boxed = (uintptr_t)new_block(48) | UINT64_C(0xfffc) << 48;
     REQUIRE(boxed);
+    wipe_dead_frames();
+}
+
+SCENARIO(pointers_with_other_tags)
+{
+    static volatile uint64_t boxed[3];
+    uintptr_t address = (uintptr_t)new_block(48);
+    /* Only where addresses are that short. */
+    boxed[0] = address >> 47 == 0 ? address | ~UINT64_C(12) << 47 : address;
+    boxed[1] = ((uintptr_t)new_block(48) + 24) | UINT64_C(0x5a) << 56;
+    boxed[2] = (uintptr_t)new_block(48) << 16 | 0x1234;
+    REQUIRE(boxed[0]);
     wipe_dead_frames();
 }
 

@@ -3,7 +3,9 @@
 #include "../../scenario.h"
 
 #include <memdebug/memdebug.h>
+#include <search.h>
 #include <signal.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 struct node {
@@ -39,6 +41,161 @@ SCENARIO(lose)
     kept = malloc(7); /* kept */
     if (parameter != 0)
         exit((int)parameter);
+}
+
+SCENARIO(lose_nothing)
+{
+    opaque(malloc(0)); /* empty */
+}
+
+SCENARIO(lose_in_a_child)
+{
+    pid_t child = fork();
+    if (child == 0)
+        lose_names();
+    else
+        printf("%d", wait(NULL));
+}
+
+SCENARIO(lose_a_record)
+{
+    void *first = malloc(100);
+    struct record {
+        void *fields[6];
+    } *record = malloc(sizeof *record); /* record */
+    record->fields[0] = first;
+    record->fields[1] = malloc(200);
+    record->fields[2] = malloc(300);
+    record->fields[3] = malloc(400);
+    record->fields[4] = malloc(500);
+    record->fields[5] = malloc(600); /* last field */
+    opaque(record);
+}
+
+SCENARIO(lose_a_cycle)
+{
+    void **older = malloc(800); /* older */
+    void **newer = malloc(16);
+    *older = newer;
+    *newer = older;
+    opaque(older);
+    if (parameter == 1) {
+        void **holder = malloc(8); /* holder */
+        *holder = newer;
+        opaque(holder);
+    }
+}
+
+SCENARIO(lose_two_owners)
+{
+    void **one = malloc(16);
+    void **other = malloc(16);
+    *one = *other = malloc(100);
+    opaque(one);
+    opaque(other);
+}
+
+__attribute__((noinline)) static char *new_name(void)
+{
+    return opaque(strdup("key"));
+}
+
+SCENARIO(lose_through_a_library)
+{
+    struct node *owner = calloc(1, sizeof *owner);
+    tsearch(new_name(), (void **)&owner->next, (int (*)(const void *, const void *))strcmp);
+}
+
+/* The work after the call keeps each of these on the stack. */
+#define CALLS(name, call)                                                                          \
+    __attribute__((noinline)) static void name(void)                                               \
+    {                                                                                              \
+        call;                                                                                      \
+        opaque(NULL);                                                                              \
+    }
+
+__attribute__((noinline)) static void lose_bytes(size_t size)
+{
+    opaque(malloc(size));
+}
+
+CALLS(lose_much, lose_bytes(8000)) /* much */
+CALLS(lose_little, lose_bytes(25)) /* little */
+
+SCENARIO(lose_through_a_helper)
+{
+    lose_little();
+    lose_much();
+}
+
+SCENARIO(checkpoint_through_a_helper)
+{
+    memdebug_checkpoint();
+    lose_through_a_helper();
+    memdebug_report_since_checkpoint(__FILE__, __LINE__);
+}
+
+/* A busy site's later blocks get no stack. */
+SCENARIO(lose_with_and_without_stacks)
+{
+    if (parameter == 1)
+        lose_much();
+    for (int i = 0; i < 40000; i++) {
+        lose_little();
+        if (i == 0)
+            memdebug_set_options("stack=0");
+    }
+}
+
+__attribute__((noinline)) static void lose_a_tree(int height)
+{
+    lose_bytes(10);
+    if (height > 1) {
+        lose_a_tree(height - 1);
+        lose_a_tree(height - 1);
+    }
+    opaque(NULL);
+}
+
+SCENARIO(lose_in_a_recursion)
+{
+    lose_a_tree(6);
+}
+
+CALLS(level_1, lose_bytes(10))
+CALLS(level_2, level_1())
+CALLS(level_3, level_2())
+CALLS(level_4, level_3())
+CALLS(level_5, level_4())
+CALLS(level_6, level_5())
+CALLS(level_7, level_6())
+
+SCENARIO(lose_from_afar)
+{
+    level_7();
+    level_7();
+}
+
+#define FOUR_PLACES(name)                                                                          \
+    CALLS(name##_1, level_2())                                                                     \
+    CALLS(name##_2, level_2())                                                                     \
+    CALLS(name##_3, level_2())                                                                     \
+    CALLS(name##_4, level_2())                                                                     \
+    CALLS(name, (name##_1(), name##_2(), name##_3(), name##_4()))
+
+FOUR_PLACES(north)
+FOUR_PLACES(east)
+FOUR_PLACES(south)
+FOUR_PLACES(west)
+FOUR_PLACES(centre)
+
+SCENARIO(lose_from_many_places)
+{
+    north();
+    east();
+    south();
+    west();
+    centre();
 }
 
 SCENARIO(keep_in_every_way)

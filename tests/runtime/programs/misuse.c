@@ -81,6 +81,19 @@ SCENARIO(read_past_end)
     free((char *)block);
 }
 
+/* Code that nothing checks may touch a guard and leave it as it was. */
+SCENARIO(harmless_stores)
+{
+    void *(*volatile fill)(void *, int, size_t) = memset;
+    char *block = malloc(10);
+    fill(block, '7', 10);
+    if (parameter > 0) {
+        POKE(block, 10, ((char *)opaque(block))[10]);
+        POKE(block, 10, 0); /* harmful store */
+    }
+    free(block);
+}
+
 SCENARIO(read_before_start)
 {
     volatile char *block = opaque(calloc(32, 1));

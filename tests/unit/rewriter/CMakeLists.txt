@@ -2,7 +2,7 @@ if(NOT TARGET memdebug_rewriter)
   return()
 endif()
 
-foreach(name flags text)
+foreach(name behaviours flags text)
   memdebug_unit_test(memdebug_rewriter_${name} test_${name}.c memdebug_rewriter)
 endforeach()
 

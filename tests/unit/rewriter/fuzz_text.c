@@ -1,6 +1,7 @@
 #include "core/nested.h"
 #include "fuzz.h"
 #include "launcher/outline.h"
+#include "launcher/roots.h"
 #include "source/diff.h"
 #include "source/prologue.h"
 
@@ -23,12 +24,16 @@ static void check_input(struct buffer *input)
     }
     require(end == input->size);
     require(!nested_function_uses(tokens)[0]);
-    require(outline_skeleton(&outline).size == input->size);
-    require(outline_probe(&outline, &changes).size >= input->size);
+    require(outline_skeleton(&outline, true).size == input->size);
     if (changes.count) {
         prologue_add(&changes, &(struct file){.text = *input, .tokens = *tokens}, "<a.h>", false);
         struct buffer rewritten = edits_apply(&changes, tokens);
         require(text_among(diff_make("a.c", input, &rewritten).data, "*@@*"));
     }
-    outline_expose_system_macros(&outline, input);
+    strings words = {0};
+    STRINGS_ADD(&words, "cc", "-O2", "-flto");
+    struct command command = command_parse(&words, 1);
+    edits marks = {0};
+    roots_keep(&command, tokens, &marks);
+    require(edits_apply(&marks, tokens).size >= input->size);
 }

@@ -45,6 +45,12 @@ TEST(values_are_not_taken_for_inputs)
                                  "-isystem g.c --sysroot h.c -undef -u i.c real.c",
                                  ROLE_INPUTS),
                         "cc real.c");
+    assert_string_equal(
+        selected("cc --std c11 --entry X -Ttext A -Tdata B -Tbss C -h N -R D -z now "
+                 "-e main -rpath E -MJ F --serialize-diagnostics G -J H "
+                 "-fnew-alignment 8 -undefined I -Ttext=0 -Rpass=inline real.c",
+                 ROLE_INPUTS),
+        "cc real.c");
 }
 
 TEST(the_language_flag_lasts_until_the_next)
@@ -65,6 +71,7 @@ TEST(mistakes_in_options_are_named)
     assert_string_equal(problem_with("--cflags --libs"), "");
     assert_string_equal(problem_with("-i"), "no input files");
     assert_string_equal(problem_with("a.c -o"), "-o needs a value");
+    assert_string_equal(problem_with("--wrapper --cc gcc"), "--wrapper needs a value");
     assert_string_equal(problem_with("-i --diff a.c"), "-i and --diff cannot be used together");
     assert_string_equal(problem_with("-j 0 a.c"), "-j needs a positive number, not '0'");
     assert_string_equal(problem_with("a.c --cc gcc"), "'a.c' cannot come before --cc");

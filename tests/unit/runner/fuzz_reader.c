@@ -2,12 +2,27 @@
  * docs/findings-format.md has the command that builds it. */
 #include "data/reader.h"
 #include "format/format.h"
+#include "format/suppressions.h"
 
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+static json_t *lines;
+
+static void add(json_t *record, void *report)
+{
+    suppressions_add(lines, record);
+    report_add(record, report);
+}
+
+static void write_lines(FILE *out, const struct report *report, struct sources *sources)
+{
+    (void)sources;
+    write_suppressions(out, lines, report);
+}
 
 static void convert(const struct report *report, report_writer *write_report, bool is_json)
 {
@@ -31,14 +46,17 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         return 0;
     struct report report;
     report_init(&report);
-    if (read_stream(in, "input", report_add, &report)) {
+    lines = json_object();
+    if (read_stream(in, "input", add, &report)) {
         report_finish(&report);
         convert(&report, write_text, false);
         convert(&report, write_json, true);
         convert(&report, write_sarif, true);
         convert(&report, write_junit, false);
         convert(&report, write_html, false);
+        convert(&report, write_lines, false);
     }
+    json_decref(lines);
     report_free(&report);
     fclose(in);
     return 0;

@@ -35,7 +35,7 @@ static void read_as_options(const char *list)
 static void read_as_suppressions(const uint8_t *data, size_t size)
 {
     static struct finding finding = {.fault = FAULT_LEAK};
-    static struct story story = {
+    static struct explanation explanation = {
         .finding = &finding,
         .kind = "leak",
         .location = {.file = "src/aaaaaaaaaaaaaaaaaaaa.c", .function = "make_node"}};
@@ -46,8 +46,8 @@ static void read_as_suppressions(const uint8_t *data, size_t size)
             snprintf(name, sizeof name, "/proc/self/fd/%d", file) > 0);
     bool loaded = mdbg_suppressions_load(name, &problem);
     require(loaded == (problem.length == 0) &&
-            (mdbg_has_suppressions() || !mdbg_is_suppressed(&story)));
-    mdbg_is_suppressed(&story);
+            (mdbg_has_suppressions() || !mdbg_is_suppressed(&explanation)));
+    mdbg_is_suppressed(&explanation);
     mdbg_suppressions_load("", &problem);
     close(file);
 }

@@ -1,5 +1,5 @@
 #include "../unit.h"
-#include "api/quick.h"
+#include "alloc/fast_paths.h"
 #include "base/options.h"
 #include "check/guards.h"
 #include "check/pointers.h"
@@ -60,7 +60,7 @@ TEST(every_guard_byte_is_checked)
             assert_int_equal(scan.damaged.count, in_guard);
             mdbg_array_free(&scan.damaged);
             assert_int_equal(find_plain_block(slot.span, extent.body.start, &plain),
-                             !in_guard && size > 0 && size <= mdbg_layout.largest_quick);
+                             !in_guard && size > 0 && size <= mdbg_layout.largest_fast);
             assert_int_equal(mdbg_describe_damage(slot, &finding), in_guard);
             assert_true(!in_guard || finding.damage.nearest == (ptrdiff_t)(at - extent.body.start));
             *(char *)pointer_to(at) ^= 1;
@@ -103,7 +103,7 @@ TEST(repeated_scans_miss_no_byte_as_blocks_come_and_go)
         blocks[i] = memdebug_malloc("a.c", 1, LEAST + 15 - (i % 16));
     struct span *span = span_at((uintptr_t)blocks[0]);
     assert_scans_see_what_they_should(span);
-    assert_true(span->blocks[39].status & BLOCK_SKETCHED);
+    assert_true(span->blocks[39].status & BLOCK_SUMMARISED);
 
     /* No scan comes between, and the slot gets a smaller block. */
     assert_int_equal(memdebug_set_options("quarantine=0"), 0);

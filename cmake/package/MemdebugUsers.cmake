@@ -1,0 +1,62 @@
+# Which of a project's targets hold, or depend on, the code of which.
+
+function(_memdebug_all_targets result directory)
+  get_directory_property(targets DIRECTORY "${directory}" BUILDSYSTEM_TARGETS)
+  get_directory_property(children DIRECTORY "${directory}" SUBDIRECTORIES)
+  foreach(child IN LISTS children)
+    _memdebug_all_targets(more "${child}")
+    list(APPEND targets ${more})
+  endforeach()
+  set(${result} "${targets}" PARENT_SCOPE)
+endfunction()
+
+# Enters USER in the lists of the targets that it links, or whose objects it takes.
+function(_memdebug_note_user user)
+  foreach(property SOURCES INTERFACE_SOURCES LINK_LIBRARIES INTERFACE_LINK_LIBRARIES)
+    get_property(${property} TARGET ${user} PROPERTY ${property})
+  endforeach()
+  string(REGEX MATCHALL "TARGET_OBJECTS:[^>]+" objects "${SOURCES};${INTERFACE_SOURCES}")
+  string(REGEX MATCHALL "([A-Za-z0-9_.+-]|::)+" names
+         "${objects};${LINK_LIBRARIES};${INTERFACE_LINK_LIBRARIES}")
+  foreach(name IN LISTS names)
+    if(TARGET ${name})
+      _memdebug_resolve_alias(name)
+      set_property(TARGET ${name} APPEND PROPERTY _MEMDEBUG_USERS ${user})
+    endif()
+  endforeach()
+endfunction()
+
+# The target, and all that use it, however indirectly; the nearest come first.
+function(_memdebug_users result target)
+  set(pending ${target})
+  set(seen "")
+  while(NOT "${pending}" STREQUAL "")
+    list(POP_FRONT pending each)
+    if(NOT each IN_LIST seen)
+      list(APPEND seen ${each})
+      get_property(users TARGET ${each} PROPERTY _MEMDEBUG_USERS)
+      list(APPEND pending ${users})
+    endif()
+  endwhile()
+  set(${result} "${seen}" PARENT_SCOPE)
+endfunction()
+
+# It is easy to enable a program and forget the library that holds most of its code.
+function(_memdebug_note_if_forgotten library)
+  get_property(enabled GLOBAL PROPERTY _MEMDEBUG_TARGETS)
+  get_target_property(type ${library} TYPE)
+  get_property(sources TARGET ${library} PROPERTY SOURCES)
+  if(library IN_LIST enabled OR NOT type MATCHES "^(STATIC|OBJECT)_LIBRARY$"
+     OR NOT "${sources}" MATCHES "\\.c([;>]|$)")
+    return()
+  endif()
+  _memdebug_users(users ${library})
+  foreach(user IN LISTS users)
+    get_property(checked TARGET ${user} PROPERTY _MEMDEBUG_CHECKED_IN)
+    if(NOT "${checked}" STREQUAL "")
+      message(STATUS "memdebug: ${user} links ${library}, whose own code is not checked. Add "
+                     "target_enable_memdebug(${library}), with EXCLUDE * if that is meant.")
+      return()
+    endif()
+  endforeach()
+endfunction()

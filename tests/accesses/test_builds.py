@@ -1,0 +1,200 @@
+"""Access checks beside the other things that a build or a program may do."""
+
+import re
+
+from support import INCLUDE, MEMREWRITE, Case, errors_in, require
+
+SUM = """
+    #include <stdlib.h>
+    static int total(const int *numbers, int count)
+    {
+        int sum;
+        sum = 0;
+        while (count-- > 0)
+            sum += numbers[count];
+        return sum;
+    }
+    int main(int argc, char **argv)
+    {
+        int *numbers = calloc(3, sizeof *numbers);
+        int sum;
+        numbers[1] = -35;
+        numbers[2] = (int)0xfd000000;
+        sum = total(numbers, 2 + argc) + (argv[0][0] == 0);
+        free(numbers);
+        return sum == 0;
+    }
+"""
+
+POOL = """
+    #include <memdebug/pool.h>
+    #include <stdlib.h>
+    struct pool { char *next; void *spare; };
+    static struct pool pool;
+    static size_t size_of(const void *chunk) { return ((const size_t *)chunk)[-1]; }
+    void *take(size_t size)
+    {
+        char *chunk = pool.spare;
+        if (!pool.next) {
+            pool.next = malloc(4096);
+            memdebug_pool_create(&pool, 8, 0);
+        }
+        if (chunk && size_of(chunk) == size) {
+            pool.spare = *(void **)chunk;
+        } else {
+            chunk = (pool.next += 64);
+            ((size_t *)chunk)[-1] = size;
+        }
+        memdebug_pool_alloc(&pool, chunk, size);
+        return chunk;
+    }
+    void give(void *chunk)
+    {
+        *(void **)chunk = pool.spare;
+        pool.spare = chunk;
+        memdebug_pool_free(&pool, chunk);
+    }
+"""
+
+POOL_USER = """
+    #include <stddef.h>
+    void *take(size_t size);
+    void give(void *chunk);
+    int main(int argc, char **argv)
+    {
+        short *first = take(16), *second;
+        give(first);
+        second = take(16);
+        second[7] = 0;
+        if (argc == 2)
+            return second[8]; /* past */
+        give(second);
+        return argv[argc - 1][0] == 'f' && second[7]; /* freed */
+    }
+"""
+
+
+class Builds(Case):
+    def test_dialects_and_code_models(self):
+        self.write("a.c", SUM)
+        strict = ("-Wall", "-Wextra", "-pedantic-errors", "-Werror")
+        for flags in (
+            ("-std=c89", "-O1", *strict),
+            ("-std=c2x", "-Os", "-static", *strict),
+            ("-O2", "-fstack-protector-all", "-finstrument-functions", "-fno-pie", "-no-pie"),
+            ("-O2", "-fsanitize=undefined", "-fpack-struct", "-fexceptions"),
+        ):
+            with self.subTest(flags):
+                program = self.build(*flags, "a.c")
+                self.assert_clean(self.call(program))
+                self.assertIn("a.c:7: error: numbers[count] reads", self.call(program, "x").stderr)
+
+    def test_an_object_needs_no_runtime(self):
+        self.write("a.c", "int get(const char *p) { return p[1]; }")
+        self.write(
+            "b.c", 'int get(const char *); int main(void) { return get("a\\xdd") != (char)0xdd; }'
+        )
+        for level in ("-O0", "-O2"):
+            self.build(level, "-c", "a.c", output="a.o")
+            self.succeed("gcc", "a.o", "b.c", "-o", "plain")
+            self.assert_clean(self.call("./plain"))
+
+    def test_links_that_work_plain(self):
+        self.write("a.c", "int absent(void); int dead(int *p) { return *p + absent(); }")
+        self.build("-O2", "-c", "a.c", output="a.o")
+        self.build("-shared", "a.o", output="a.so")
+        self.write("b.c", "int main(void) { return 0; }")
+        self.build("-O2", "-ffunction-sections", "-Wl,--gc-sections", "a.c", "b.c")
+        self.assert_clean(self.call("./program", options="validate"))
+
+    def test_coverage_counts_the_same_lines(self):
+        self.write("a.c", SUM)
+        counts = []
+        for compiler in (["gcc"], [MEMREWRITE, "--cc", "gcc"]):
+            (self.dir / "a.gcda").unlink(missing_ok=True)
+            self.succeed(*compiler, "--coverage", "-c", "a.c")
+            self.succeed(*compiler, "--coverage", "a.o", "-o", "program")
+            self.succeed("./program")
+            counts.append(
+                re.findall(r"(?m)^ +[\d#-]+: +[1-9].*", self.succeed("gcov", "-t", "a.c").stdout)
+            )
+        self.assertIn("        3:    7:        sum += numbers[count];", counts[0])
+        self.assertEqual(counts[0], counts[1])
+
+    def test_gdb_steps_through_the_same_lines(self):
+        require("gdb")
+        self.write("a.c", SUM)
+        self.succeed("gcc", "-g", "a.c", "-o", "plain")
+        commands = ["break total", "run", *["next"] * 9, "finish"]
+        steps = []
+        for program in ("./plain", self.build("-g", "a.c")):
+            words = [word for command in commands for word in ("-ex", command)]
+            output = self.call("gdb", "-nx", "-batch", *words, program).stdout
+            steps.append(re.findall(r"(?m)^(\d+)\t", output))
+        self.assertEqual(steps[0][:4], ["5", "6", "7", "6"])
+        self.assertEqual(steps[0], steps[1])
+
+    def test_what_cannot_be_rewritten_is_named(self):
+        self.write(
+            "a.c",
+            """
+            int nested(int *p) { int inner(void) { return p[1]; } return inner(); }
+            void atomic(int *p) {
+            #pragma omp atomic
+                p[0]++;
+            }
+            int fine(int *p) { return p[0]; }
+            """,
+        )
+        said = self.succeed(MEMREWRITE, "--cc", "gcc", "-fopenmp", "-c", "a.c").stderr
+        self.assertEqual(
+            re.findall(r"writes of '(\w+)' are not checked: (\w+ \w+)", said),
+            [("nested", "libclang cannot"), ("atomic", "an OpenMP")],
+        )
+
+    def test_chunks_are_checked_in_files_that_know_of_no_pool(self):
+        self.write("pool.c", POOL)
+        user = self.write("user.c", POOL_USER)
+        for level in ("-O0", "-O2"):
+            program = self.build(level, "pool.c", "user.c")
+            self.assert_clean(self.call(program))
+            self.assert_error(self.call(program, "past"), "heap-overflow", user, "past")
+            self.assert_error(self.call(program, "x", "f"), "use-after-free", user, "freed")
+
+    def test_damage_done_on_purpose_is_left_to_the_check_that_expects_it(self):
+        source = self.write(
+            "a.c",
+            """
+            #include <memdebug/memdebug.h>
+            #include <stdlib.h>
+            int main(void)
+            {
+                volatile char *block = malloc(8);
+                char saved = block[8]; /* read */
+                block[8] = 0;
+                int found = memdebug_validate_all(__FILE__, __LINE__); /* check */
+                block[8] = saved;
+                free((void *)block);
+                return found != 1;
+            }
+            """,
+        )
+        program = self.build(f"-I{INCLUDE}", "a.c")
+        result = self.call(program, options="on_error=continue:exitcode=0")
+        self.assertEqual(result.returncode, 0)
+        (error,) = errors_in(result)
+        self.assertIn("a.c:8: error: high guard failed", error)
+        self.assert_error(
+            self.call(program, options="accesses=on"), "heap-overflow", source, "read"
+        )
+
+    def test_awkward_targets_compile(self):
+        text = """
+            #include <string.h>
+            struct object { unsigned parsed : 1, type : 3; };
+            struct box { struct object *object; } *get(int);
+            int type(int *n, [[maybe_unused]] int k) { return get(*n)->object->type; }
+            void turn(double _Complex **z) { __imag__ **z += 1; }
+            void clear(void) { memset(get(1)->object, 0, 4); }
+        """
+        self.assert_clean(self.call(MEMREWRITE, "--cc", "gcc", "-c", self.write("a.c", text)))

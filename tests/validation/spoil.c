@@ -1,0 +1,10 @@
+#include "others.h"
+
+#ifndef NAME
+#define NAME spoil_prebuilt
+#endif
+
+void NAME(char *target)
+{
+    *target = 1;
+}
