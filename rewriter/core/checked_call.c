@@ -6,8 +6,10 @@
 
 size_t checked_call_place(const struct checked_call *call, size_t operand)
 {
-    bool is_moved = call->form && operand >= call->form->first_extra;
-    return is_moved ? operand + call->form->extra_count : operand;
+    /* GCC 14.2 folds `flag ? a + p->b : a` into a product that reads through a null p. */
+    if (!call->form || operand < call->form->first_extra)
+        return operand;
+    return operand + call->form->extra_count;
 }
 
 /* One more than the last operand that the check names, counting from 0. */
