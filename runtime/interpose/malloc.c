@@ -28,13 +28,29 @@ void *mdbg_realloc_for_libraries(void *old, size_t size)
     return resize(LIBRARY_CALL("realloc"), old, size);
 }
 
-void mdbg_free_for_libraries(void *pointer)
+ALWAYS_INLINE void release_or_hand_back(struct call call, void *pointer)
 {
     /* A host's own calls are none of a plugin's business, and there are many. */
     if (is_the_hosts(pointer))
         mdbg_host_free(pointer);
     else
-        release(LIBRARY_CALL("free"), pointer);
+        release(call, pointer);
+}
+
+void mdbg_free_for_libraries(void *pointer)
+{
+    release_or_hand_back(LIBRARY_CALL("free"), pointer);
+}
+
+/* Not aliases of free: Valgrind replaces by address, and would take each free for a sized one. */
+void mdbg_free_sized_for_libraries(void *pointer)
+{
+    release_or_hand_back(LIBRARY_CALL("free_sized"), pointer);
+}
+
+void mdbg_free_aligned_sized_for_libraries(void *pointer)
+{
+    release_or_hand_back(LIBRARY_CALL("free_aligned_sized"), pointer);
 }
 
 void *mdbg_memalign_for_libraries(size_t alignment, size_t size)
@@ -87,5 +103,5 @@ WEAK void *pvalloc(size_t size)
 /* NOLINTEND(readability-inconsistent-declaration-parameter-name) */
 
 /* C23's. Their further arguments are hints, and no libc before it declares them. */
-void sized_free(void *) __asm__("free_sized") STANDS_FOR(free);
-void aligned_sized_free(void *) __asm__("free_aligned_sized") STANDS_FOR(free);
+void sized_free(void *) __asm__("free_sized") STANDS_FOR(free_sized);
+void aligned_sized_free(void *) __asm__("free_aligned_sized") STANDS_FOR(free_aligned_sized);

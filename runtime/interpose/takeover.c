@@ -89,13 +89,17 @@ const char *mdbg_host_discover(void)
 
 #define TAKE_OVER(name) mdbg_replace_definition(#name, (void *)mdbg_##name##_for_libraries)
 
-static const char *const sized_frees[] = {"free_sized", "free_aligned_sized"};
+static const struct {
+    const char *name;
+    void *ours;
+} sized_frees[] = {{"free_sized", (void *)mdbg_free_sized_for_libraries},
+                   {"free_aligned_sized", (void *)mdbg_free_aligned_sized_for_libraries}};
 
 void mdbg_host_take_over(void)
 {
     for (size_t i = 0; i < COUNT_OF(sized_frees); i++) {
-        if (!mdbg_find_definition(sized_frees[i], (void *)mdbg_free_for_libraries).in_program)
-            mdbg_replace_definition(sized_frees[i], (void *)mdbg_free_for_libraries);
+        if (!mdbg_find_definition(sized_frees[i].name, sized_frees[i].ours).in_program)
+            mdbg_replace_definition(sized_frees[i].name, sized_frees[i].ours);
     }
     TAKE_OVER(malloc);
     TAKE_OVER(calloc);
@@ -113,7 +117,7 @@ bool mdbg_host_redirect(void)
 {
     bool frees = mdbg_redirect_function("free", (void *)mdbg_free_for_libraries);
     for (size_t i = 0; i < COUNT_OF(sized_frees); i++)
-        frees &= mdbg_redirect_function(sized_frees[i], (void *)mdbg_free_for_libraries);
+        frees &= mdbg_redirect_function(sized_frees[i].name, sized_frees[i].ours);
     bool resizes = mdbg_redirect_function("realloc", (void *)mdbg_realloc_for_libraries);
     return mdbg_redirect_function("malloc_usable_size",
                                   (void *)mdbg_malloc_usable_size_for_libraries) &&

@@ -41,6 +41,11 @@ class SharedLibrary(ProjectCase):
         self.assertEqual(exported - standard, declared - standard)
         self.assertLessEqual({"malloc", "calloc", "realloc", "free"}, exported)
 
+    def test_valgrind_can_tell_the_frees_apart(self):
+        listing = self.succeed("nm", "--dynamic", "--defined-only", LIB / "libmemdebug.so").stdout
+        addresses = re.findall(r"(?m)^(\w+) \w free(?:_sized|_aligned_sized)?\b", listing)
+        self.assertEqual(len(set(addresses)), 3, addresses)
+
 
 class Manuals(ProjectCase):
     def flags(self, command):
