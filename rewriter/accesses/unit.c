@@ -39,6 +39,25 @@ const char *unit_variable(struct unit *unit)
     return text_format("memdebug_%u", unit->variables++);
 }
 
+static unsigned line_of(CXSourceLocation location, CXSourceLocation fallback)
+{
+    unsigned line = 0;
+    unsigned other = 0;
+    return text_equal(libclang_place(location, &line), libclang_place(fallback, &other)) ? line
+                                                                                         : other;
+}
+
+/* GCC gives the cleanup's call the line of the declaration. */
+const char *unit_cleanup(const struct unit *unit, const struct cleanup *cleanup)
+{
+    CXSourceLocation here = cleanup->here;
+    return text_format("\n# %u\n%s %s __attribute__((__cleanup__(%s)%s));\n# %u\n%s=%s;\n# %u\n",
+                       line_of(cleanup->runs_at, here), cleanup->type, cleanup->name,
+                       cleanup->function, unit->is_clang ? ",__nodebug__" : "",
+                       line_of(cleanup->set_at, here), cleanup->name, cleanup->value,
+                       line_of(here, here));
+}
+
 static void add_number(struct buffer *bytes, size_t number)
 {
     for (int shift = 0; shift < 32; shift += 8)

@@ -24,7 +24,7 @@ struct unit {
     const struct token *tables_after;
     bool is_clang, optimises, takes_assembly, is_aarch64, makes_pool_requests;
     unsigned traits;
-    unsigned variables; /* that our code has declared */
+    unsigned variables;                  /* that our code has declared */
     struct buffer sites;
     struct buffer gate_names;
     size_t named_gates, loans;
@@ -50,6 +50,16 @@ const char *unit_spelling(struct unit *unit, const struct body *body, const stru
 
 /* A name for a variable, which no other in the file has. */
 const char *unit_variable(struct unit *unit);
+
+/* A variable whose cleanup is code of ours. */
+struct cleanup {
+    const char *type, *name, *value, *function;
+    CXSourceLocation here;            /* where the text goes */
+    CXSourceLocation set_at, runs_at; /* as a debugger and coverage should see it */
+};
+
+/* Declares and sets it. */
+const char *unit_cleanup(const struct unit *unit, const struct cleanup *cleanup);
 
 /* Adds the tables to the edits, and returns what belongs at the end of the file. */
 const char *unit_finish(struct unit *unit);

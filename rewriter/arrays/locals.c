@@ -147,34 +147,18 @@ static bool can_guard(const struct function_arrays *function, struct local *loca
     return !is_fixed(local) || can_become_variable(function, local);
 }
 
-static unsigned line_of(CXSourceLocation location, CXSourceLocation fallback)
-{
-    unsigned line = 0;
-    unsigned other = 0;
-    return text_equal(libclang_place(location, &line), libclang_place(fallback, &other)) ? line
-                                                                                         : other;
-}
-
-static CXSourceLocation start_of(const struct node *node)
-{
-    return clang.getRangeStart(clang.getCursorExtent(node->cursor));
-}
-
-static CXSourceLocation end_of(const struct node *node)
-{
-    return clang.getRangeEnd(clang.getCursorExtent(node->cursor));
-}
-
-/* Declares and sets the variable whose cleanup takes guards away at the end of a block. GCC gives
- * that code the variable's line, and a debugger should not go back to the top for it. `here` is
- * where the text goes, and `moment` where the setting should seem to be. */
+/* The variable whose cleanup takes guards away at the end of a block. */
 static const char *handle_text(const struct unit *unit, const struct node *block, const char *name,
                                const char *value, CXSourceLocation here, CXSourceLocation moment)
 {
-    return text_format("\n# %u\nvoid*%s __attribute__((__cleanup__(memdebug_unguard)%s));"
-                       "\n# %u\n%s=%s;\n# %u\n",
-                       line_of(end_of(block), here), name, unit->is_clang ? ",__nodebug__" : "",
-                       line_of(moment, here), name, value, line_of(here, here));
+    struct cleanup handle = {.type = "void*",
+                             .name = name,
+                             .value = value,
+                             .function = "memdebug_unguard",
+                             .here = here,
+                             .set_at = moment,
+                             .runs_at = node_end(block)};
+    return unit_cleanup(unit, &handle);
 }
 
 static bool makes_no_code(const struct body *body, const struct node *statement)
@@ -203,8 +187,8 @@ static void set_guards(const struct function_arrays *function, const struct loca
         name, name, own,
         declaration_add_site(unit, local->variable->cursor, MEMDEBUG_SITE_STACK_ARRAY, 1));
     edit_after(unit->changes, local->declarator.statement.last,
-               handle_text(unit, block, text_format("%sh", own), call, end_of(statement),
-                           next == statement ? end_of(statement) : start_of(next)));
+               handle_text(unit, block, text_format("%sh", own), call, node_end(statement),
+                           next == statement ? node_end(statement) : node_start(next)));
 }
 
 /* The structure is sorted by alignment, with the last named first. Each array's share of it is a
@@ -317,8 +301,9 @@ static void guard_allocas(const struct function_arrays *function)
     const struct body *body = function->body;
     struct unit *unit = function->unit;
     const struct node *block = &body->nodes.items->children[body->nodes.items->child_count - 1];
-    edit_after(unit->changes, body->open,
-               handle_text(unit, block, "memdebug_allocas", "0", start_of(block), start_of(block)));
+    edit_after(
+        unit->changes, body->open,
+        handle_text(unit, block, "memdebug_allocas", "0", node_start(block), node_start(block)));
     EACH (call, &function->allocas) {
         struct span whole = body_span(body, *call);
         const char *own = unit_variable(unit);

@@ -33,7 +33,7 @@ static bool is_union(CXType type)
 
 static unsigned start_of(const struct node *node)
 {
-    return libclang_offset(clang.getRangeStart(clang.getCursorExtent(node->cursor)));
+    return libclang_offset(node_start(node));
 }
 
 /* libclang shows the conversion to a transparent union as a compound literal with no text. */

@@ -55,6 +55,16 @@ const struct node *node_last_child(const struct node *node)
     return &node->children[node->child_count - 1];
 }
 
+CXSourceLocation node_start(const struct node *node)
+{
+    return clang.getRangeStart(clang.getCursorExtent(node->cursor));
+}
+
+CXSourceLocation node_end(const struct node *node)
+{
+    return clang.getRangeEnd(clang.getCursorExtent(node->cursor));
+}
+
 bool node_is_last(const struct node *node)
 {
     return node == node_last_child(node->parent);

@@ -21,6 +21,8 @@ void tree_build(tree *nodes, CXCursor root);
 bool node_is(const struct node *node, enum CXCursorKind kind);
 const char *node_name(const struct node *node);
 CXType node_type(const struct node *node);
+CXSourceLocation node_start(const struct node *node);
+CXSourceLocation node_end(const struct node *node);
 
 /* The first needs a node with children, and the second one with a parent. */
 const struct node *node_last_child(const struct node *node);

@@ -24,7 +24,8 @@ struct checked_function {
     const char *name, *symbol;
     CXCursor cursor;
     struct span body;
-    const struct token *start;               /* of what runs first; NULL if a pragma is there */
+    const struct token *start; /* of what runs first; NULL if a pragma is there */
+    CXSourceLocation entered_at, left_at;
     VECTOR(const struct token *) statements; /* the token before each that has calls */
     VECTOR(struct crossing) crossings;
     bool is_static, returns_twice;

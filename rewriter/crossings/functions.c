@@ -101,6 +101,26 @@ static const struct token *start_of(const struct body *body)
     return start;
 }
 
+static CXSourceLocation location_of(const struct body *body, const struct token *token)
+{
+    CXCursor cursor = body->nodes.items->cursor;
+    CXFile file = NULL;
+    clang.getFileLocation(clang.getCursorLocation(cursor), &file, NULL, NULL, NULL);
+    return clang.getLocationForOffset(clang.Cursor_getTranslationUnit(cursor), file, token->offset);
+}
+
+/* A line that every way out passes. Coverage knows no closing brace after a final return. */
+static CXSourceLocation way_out(const struct body *body)
+{
+    const struct node *block = node_last_child(body->nodes.items);
+    EACH (node, &body->nodes)
+        if (node_is(node, CXCursor_ReturnStmt) && (node->parent != block || !node_is_last(node)))
+            return node_end(block);
+    bool ends_in_return =
+        block->child_count && node_is(node_last_child(block), CXCursor_ReturnStmt);
+    return ends_in_return ? node_start(node_last_child(block)) : node_end(block);
+}
+
 static bool is_inside_expression(const struct node *node)
 {
     do
@@ -183,6 +203,8 @@ void crossings_add_function(struct crossings *crossings, const struct body *body
     crossings_find(crossings, body, &function);
     function.returns_twice = body_mentions(body, function.body, "*setjmp");
     function.is_entry = text_equal(body->name, "main") || may_start_thread(&function, *facts);
+    function.entered_at = location_of(body, function.start ? function.start : body->open);
+    function.left_at = way_out(body);
     list_statements(body, &function);
     PUSH(&crossings->functions, function);
 }

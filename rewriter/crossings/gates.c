@@ -183,9 +183,17 @@ static const char *entry_text(struct writer *writer, bool resumes)
     EACH (before, &function->statements)
         if (resumes)
             edit_after(writer->unit->changes, *before, resumption(writer, "memdebug_entry"));
-    return text_format("unsigned char memdebug_entry __attribute__((__cleanup__(memdebug_exit)))="
-                       "memdebug_cross(memdebug_gates,0,memdebug_sites+%zu);",
-                       site_for(writer, function->cursor, kind, function->name));
+    struct cleanup entry = {
+        .type = "unsigned char",
+        .name = "memdebug_entry",
+        .value = text_format("memdebug_cross(memdebug_gates,0,memdebug_sites+%zu)",
+                             site_for(writer, function->cursor, kind, function->name)),
+        .function = "memdebug_exit",
+        .here = function->entered_at,
+        .set_at = function->entered_at,
+        .runs_at = function->left_at,
+    };
+    return unit_cleanup(writer->unit, &entry);
 }
 
 /* Code that took a global function's address could not go into a shared library without -fPIC. A

@@ -26,6 +26,29 @@ SUM = """
     }
 """
 
+# Unchecked code calls these functions, so each has code of ours on its way out.
+ENTRIES = """
+    #include <pthread.h>
+    #include <stdio.h>
+    static void *work(void *given)
+    {
+        int is_given = given != NULL;
+        if (is_given)
+            return given;
+        puts("idle");
+        return NULL;
+    }
+    int main(int argc, char **argv)
+    {
+        int extra = argc - 1;
+        pthread_t thread;
+        if (extra)
+            puts(argv[1]);
+        pthread_create(&thread, NULL, work, argv);
+        return pthread_join(thread, NULL);
+    }
+"""
+
 POOL = """
     #include <memdebug/pool.h>
     #include <stdlib.h>
@@ -107,8 +130,8 @@ class Builds(Case):
         self.build("-O2", "-ffunction-sections", "-Wl,--gc-sections", "a.c", "b.c")
         self.assert_clean(self.call("./program", options="validate"))
 
-    def test_coverage_counts_the_same_lines(self):
-        self.write("a.c", SUM)
+    def plain_and_checked_counts(self, source):
+        self.write("a.c", source)
         counts = []
         for compiler in (["gcc"], [MEMREWRITE, "--cc", "gcc"]):
             (self.dir / "a.gcda").unlink(missing_ok=True)
@@ -118,21 +141,40 @@ class Builds(Case):
             counts.append(
                 re.findall(r"(?m)^ +[\d#-]+: +[1-9].*", self.succeed("gcov", "-t", "a.c").stdout)
             )
-        self.assertIn("        3:    7:        sum += numbers[count];", counts[0])
-        self.assertEqual(counts[0], counts[1])
+        return counts
 
-    def test_gdb_steps_through_the_same_lines(self):
+    def test_coverage_counts_the_same_lines(self):
+        plain, checked = self.plain_and_checked_counts(SUM)
+        self.assertIn("        3:    7:        sum += numbers[count];", plain)
+        self.assertEqual(plain, checked)
+
+    def test_coverage_counts_an_entrys_first_line_once(self):
+        plain, checked = self.plain_and_checked_counts(ENTRIES)
+        plain[plain.index("        -:   10:}")] = "        1:   10:}"
+        self.assertEqual(plain, checked)
+
+    def plain_and_checked_steps(self, source, function, count):
         require("gdb")
-        self.write("a.c", SUM)
+        self.write("a.c", source)
         self.succeed("gcc", "-g", "a.c", "-o", "plain")
-        commands = ["break total", "run", *["next"] * 9, "finish"]
+        commands = [f"break {function}", "run", *["next"] * count, "finish"]
         steps = []
         for program in ("./plain", self.build("-g", "a.c")):
             words = [word for command in commands for word in ("-ex", command)]
             output = self.call("gdb", "-nx", "-batch", *words, program).stdout
             steps.append(re.findall(r"(?m)^(\d+)\t", output))
-        self.assertEqual(steps[0][:4], ["5", "6", "7", "6"])
-        self.assertEqual(steps[0], steps[1])
+        return steps
+
+    def test_gdb_steps_through_the_same_lines(self):
+        plain, checked = self.plain_and_checked_steps(SUM, "total", 9)
+        self.assertEqual(plain[:4], ["5", "6", "7", "6"])
+        self.assertEqual(plain, checked)
+
+    def test_gdb_leaves_an_entry_by_its_end(self):
+        for function, lines in (("work", "5 6 7 10"), ("main", "13 15 17 18 19")):
+            expected = lines.split()
+            for steps in self.plain_and_checked_steps(ENTRIES, function, len(expected) - 1):
+                self.assertEqual(steps[: len(expected)], expected)
 
     def test_what_cannot_be_rewritten_is_named(self):
         self.write(
