@@ -28,6 +28,18 @@ enum condition {
     ALWAYS = 16
 };
 
+enum opcode {
+    OR_AL = 0x0c,
+    ESCAPE = 0x0f,
+    LONG_NOP = 0x1f, /* escaped */
+    XOR_AL = 0x34,
+    COMPARE_AL = 0x3c,
+    WITH_IMMEDIATE = 0x80, /* orb, xorb, cmpb and others */
+    TEST_BYTE = 0x84,
+    NOP = 0x90,
+    LOAD_BYTE = 0xb6 /* escaped */
+};
+
 static const unsigned char skip_red_zone[] = {0x48, 0x8d, 0x64, 0x24, 0x80};
 
 struct jump {
@@ -71,43 +83,68 @@ static bool leads_to_question(uintptr_t address)
     return memmem(code_at(address), length, skip_red_zone, sizeof skip_red_zone) != NULL;
 }
 
-/* The end of the memory operand of a movzbl or a cmpb, or 0. */
-static uintptr_t end_of_operand(uintptr_t address, uintptr_t limit)
+struct instruction {
+    uintptr_t end; /* 0 unless a test, or an assembler's padding of one, has such an instruction */
+    bool peeks, names_fill;
+};
+
+static bool is_prefix(unsigned char byte)
 {
-    const unsigned char *code = code_at(address);
-    while (code < code_at(limit) && ((*code & 0xf0) == 0x40 || (*code & 0xe7) == 0x26))
-        code++;
-    if (code + 4 > code_at(limit))
-        return 0;
-    bool loads = code[0] == 0x0f && code[1] == 0xb6;
-    if (!loads && (code[0] != 0x80 || (code[1] & 0x38) != 0x38))
-        return 0;
-    code += 1 + loads;
-    unsigned mode = code[0] >> 6;
-    bool has_index = (code[0] & 7) == 4;
-    bool has_long_offset = mode == 2 || (mode == 0 && (code[has_index] & 7) == 5);
-    return (uintptr_t)code + 1 + has_index + (has_long_offset ? 4 : mode == 1);
+    return (byte & 0xf0) == 0x40 || (byte & 0xe7) == 0x26 || (byte & 0xfc) == 0x64;
 }
 
-static uintptr_t rare_part_of_peek(uintptr_t instruction)
+static size_t operand_length(const unsigned char *operand)
 {
-    uintptr_t limit = readable_end(instruction, LONGEST_TEST);
-    uintptr_t at = end_of_operand(instruction, limit);
-    /* The fill comes next, as an operand. */
-    for (uintptr_t end = min_size(at + LONGEST_INSTRUCTION, limit); at != 0 && at < end; at++)
-        if (*code_at(at) == FILL || *code_at(at) == GUARD)
-            break;
-    if (at == 0 || at >= limit || (*code_at(at) | 0x20) != GUARD)
+    unsigned mode = operand[0] >> 6;
+    bool has_index = mode != 3 && (operand[0] & 7) == 4;
+    bool has_long_offset = mode == 2 || (mode == 0 && (operand[has_index] & 7) == 5);
+    return 1 + has_index + (has_long_offset ? 4 : mode == 1);
+}
+
+static struct instruction instruction_at(uintptr_t address, uintptr_t limit)
+{
+    while (address < limit && is_prefix(*code_at(address)))
+        address++;
+    /* The rest of the check follows, so this asks for no byte too many. */
+    if (address + 4 > limit)
+        return (struct instruction){0};
+    const unsigned char *code = code_at(address);
+    bool has_immediate =
+        code[0] == OR_AL || code[0] == XOR_AL || code[0] == COMPARE_AL || code[0] == WITH_IMMEDIATE;
+    bool is_escaped = code[0] == ESCAPE && (code[1] == LOAD_BYTE || code[1] == LONG_NOP);
+    bool has_operand = is_escaped || code[0] == WITH_IMMEDIATE || code[0] == TEST_BYTE;
+    if (!has_immediate && !has_operand && code[0] != NOP)
+        return (struct instruction){0};
+    const unsigned char *operand = code + 1 + is_escaped;
+    uintptr_t end =
+        (uintptr_t)operand + (has_operand ? operand_length(operand) : 0) + has_immediate;
+    if (end > limit)
+        return (struct instruction){0};
+    bool compares = code[0] == WITH_IMMEDIATE && (code[1] & 0x38) == 0x38;
+    return (struct instruction){.end = end,
+                                .peeks = compares || (is_escaped && code[1] == LOAD_BYTE),
+                                .names_fill = has_immediate && (*code_at(end - 1) | 0x20) == GUARD};
+}
+
+/* It goes by whole instructions, since a byte of an operand can look like a jump. */
+static uintptr_t rare_part_of_peek(uintptr_t address)
+{
+    uintptr_t limit = readable_end(address, LONGEST_TEST + LONGEST_INSTRUCTION);
+    if (!instruction_at(address, limit).peeks)
         return 0;
-    for (uintptr_t end = min_size(at + LONGEST_INSTRUCTION, limit); at < end; at++) {
-        struct jump jump = jump_at(at, limit);
-        uintptr_t next = jump.condition == IF_NOT_ZERO ? jump.end : jump.target;
-        bool fits = jump.condition == ALWAYS ||
-                    (jump.condition >= IF_ABOVE_OR_EQUAL && jump.condition <= IF_NOT_ZERO);
-        if (fits && leads_to_question(next))
-            return next;
+    bool names_fill = false;
+    while (address != 0 && jump_at(address, limit).end == 0) {
+        struct instruction instruction = instruction_at(address, limit);
+        names_fill |= instruction.names_fill;
+        address = instruction.end;
     }
-    return 0;
+    if (address == 0 || !names_fill)
+        return 0;
+    struct jump jump = jump_at(address, limit);
+    uintptr_t next = jump.condition == IF_NOT_ZERO ? jump.end : jump.target;
+    bool fits = jump.condition == ALWAYS ||
+                (jump.condition >= IF_ABOVE_OR_EQUAL && jump.condition <= IF_NOT_ZERO);
+    return fits && leads_to_question(next) ? next : 0;
 }
 
 bool mdbg_step_over_peek(void *context)

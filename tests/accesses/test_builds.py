@@ -1,5 +1,6 @@
 """Access checks beside the other things that a build or a program may do."""
 
+import platform
 import re
 
 from support import INCLUDE, MEMREWRITE, Case, errors_in, require
@@ -175,6 +176,28 @@ class Builds(Case):
             expected = lines.split()
             for steps in self.plain_and_checked_steps(ENTRIES, function, len(expected) - 1):
                 self.assertEqual(steps[: len(expected)], expected)
+
+    def survive_dropped_reads(self, cc, *flags):
+        """So many checks that each value of a byte turns up in their operands."""
+        types = ("char", "int", "struct wide")
+        text = "struct wide { long words[8]; };\nvoid *volatile nowhere;\n"
+        for n in range(768):
+            kind = types[n % len(types)]
+            text += f"__attribute__((noinline)) void drop{n}(void) "
+            text += f"{{ {kind} *at = nowhere; {kind} unused = at[{n // 16}]; }}\n"
+        calls = " ".join(f"drop{n}();" for n in range(768))
+        self.write("a.c", f"{text}int main(void) {{ {calls} return 0; }}\n")
+        self.assert_clean(self.call(self.build("-O2", *flags, "a.c", cc=cc)))
+
+    def test_a_check_that_faults_goes_on_wherever_it_lies(self):
+        self.survive_dropped_reads("gcc")
+
+    def test_a_check_that_faults_goes_on_though_the_assembler_padded_it(self):
+        require("clang")
+        if platform.machine() != "x86_64":
+            self.skipTest("only x86-64 has this padding")
+        self.survive_dropped_reads("gcc", "-Wa,-mbranches-within-32B-boundaries")
+        self.survive_dropped_reads("clang", "-mbranches-within-32B-boundaries")
 
     def test_what_cannot_be_rewritten_is_named(self):
         self.write(
