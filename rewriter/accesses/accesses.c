@@ -16,6 +16,7 @@ struct parse_error {
 struct file {
     struct unit *unit;
     const struct options *options;
+    const char *shown;
     VECTOR(struct parse_error) errors;
     struct body body;
     struct arrays arrays;
@@ -86,13 +87,19 @@ static bool has_dropped_code(const struct body *body)
     return members < arrows;
 }
 
+static bool is_dropped_whole(const struct body *body)
+{
+    return !node_last_child(body->nodes.items)->child_count &&
+           token_next(body->tokens, body->open) != body->close;
+}
+
 static const char *obstacle(const struct file *file)
 {
     const struct body *body = &file->body;
     EACH (error, &file->errors)
         if (error->offset >= body->open->offset && error->offset <= body->close->offset)
             return text_format("libclang cannot parse it (%s)", error->text);
-    if (file->errors.count && has_dropped_code(body))
+    if (is_dropped_whole(body) || (file->errors.count && has_dropped_code(body)))
         return "libclang cannot parse a declaration that it uses";
     return has_strict_directive(file) ? "an OpenMP or OpenACC directive in it forbids them" : NULL;
 }
@@ -111,11 +118,9 @@ static bool rewrite_body(struct file *file)
 }
 
 /* libclang was not shown the bodies of libc's functions, or of those that nothing uses. */
-static bool is_parsed(const struct body *body)
+static bool was_shown(const struct file *file)
 {
-    const struct node *root = body->nodes.items;
-    return root->children[root->child_count - 1].child_count > 0 ||
-           token_next(body->tokens, body->open) == body->close;
+    return file->shown[token_next(file->body.tokens, file->body.open)->offset] != ' ';
 }
 
 static void rewrite_function(struct file *file, CXCursor function)
@@ -126,7 +131,8 @@ static void rewrite_function(struct file *file, CXCursor function)
     const char *path = libclang_place(location, &line);
     if (!body_read(body, function))
         return;
-    bool wanted = !options_exclude(file->options, path) && !is_exempt(body) && is_parsed(body);
+    PUSH(&file->unit->bodies, body->open);
+    bool wanted = !options_exclude(file->options, path) && !is_exempt(body) && was_shown(file);
     const char *reason = wanted ? obstacle(file) : NULL;
     bool writes_are_checked = wanted && !reason && rewrite_body(file);
     crossings_add_function(&file->crossings, body, writes_are_checked);
@@ -167,11 +173,14 @@ static bool uses(const struct file *file, const char *names)
     return false;
 }
 
-const char *accesses_rewrite(struct unit *unit, CXTranslationUnit parsed,
+const char *accesses_rewrite(struct unit *unit, CXTranslationUnit parsed, const char *shown,
                              const struct options *options, const struct site *const *library_calls)
 {
-    struct file file = {
-        .unit = unit, .options = options, .body.tokens = unit->tokens, .values.unit = unit};
+    struct file file = {.unit = unit,
+                        .options = options,
+                        .shown = shown,
+                        .body.tokens = unit->tokens,
+                        .values.unit = unit};
     if (!unit_start(unit))
         return "";
     unit->makes_pool_requests = uses(&file, POOL_REQUESTS);

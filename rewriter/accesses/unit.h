@@ -25,6 +25,7 @@ struct unit {
     bool is_clang, optimises, takes_assembly, is_aarch64, makes_pool_requests;
     unsigned traits;
     unsigned variables;                  /* that our code has declared */
+    VECTOR(const struct token *) bodies; /* the opening brace of each that libclang found */
     struct buffer sites;
     struct buffer gate_names;
     size_t named_gates, loans;

@@ -82,6 +82,28 @@ static void tell_hidden_calls(const struct rewriting *rewriting, CXTranslationUn
     }
 }
 
+/* After an error in a function's heading, libclang may not see that there is a function. */
+static void tell_lost_functions(const struct instrumentation *job, const struct unit *accessing,
+                                CXTranslationUnit unit, const char *unit_name)
+{
+    size_t next = 0;
+    EACH (definition, &job->outline->definitions) {
+        while (next < accessing->bodies.count && accessing->bodies.items[next] < definition->open)
+            next++;
+        if (definition->dormant || job->outline->defines_malloc ||
+            (next < accessing->bodies.count && accessing->bodies.items[next] == definition->open))
+            continue;
+        CXSourceLocation location = clang.getLocationForOffset(unit, clang.getFile(unit, unit_name),
+                                                               definition->open->offset);
+        unsigned line = 0;
+        const char *path = libclang_place(location, &line);
+        if (!options_exclude(job->options, path) && !clang.Location_isInSystemHeader(location))
+            tell_at(path, line, "note",
+                    "the reads and writes of this function are not checked: libclang cannot parse "
+                    "its heading");
+    }
+}
+
 static strings parser_flags(const struct instrumentation *job)
 {
     strings flags = {0};
@@ -141,8 +163,11 @@ static bool rewrite_code(struct rewriting *rewriting)
                              .tokens = rewriting->tokens,
                              .changes = &rewriting->editor.edits,
                              .is_clang = job->outline->from_clang};
-    if (checks_accesses(job))
-        rewriting->tables = accesses_rewrite(&accessing, unit, job->options, rewriting->sites);
+    if (checks_accesses(job)) {
+        rewriting->tables =
+            accesses_rewrite(&accessing, unit, skeleton.data, job->options, rewriting->sites);
+        tell_lost_functions(job, &accessing, unit, unit_name);
+    }
     return true;
 }
 

@@ -199,6 +199,29 @@ class Builds(Case):
         self.survive_dropped_reads("gcc", "-Wa,-mbranches-within-32B-boundaries")
         self.survive_dropped_reads("clang", "-mbranches-within-32B-boundaries")
 
+    def test_a_body_that_libclang_drops_whole_is_named(self):
+        self.write(
+            "a.c",
+            """
+            int nested(int *p) { int inner(void) { return p[1]; } return inner(); }
+            int empty(int *p) { }
+            """,
+        )
+        said = self.succeed(MEMREWRITE, "--cc", "gcc", "-std=gnu2x", "-c", "a.c").stderr
+        self.assertEqual(re.findall(r"writes of '(\w+)' are not checked", said), ["nested"])
+
+    def test_a_function_that_libclang_loses_is_named(self):
+        self.write(
+            "a.c",
+            """
+            int before(int *p) { return p[0]; }
+            int lost(int n; int p[n], int n) { return p[1]; }
+            int after(p) int *p; { return p[0]; }
+            """,
+        )
+        said = self.succeed(MEMREWRITE, "--cc", "gcc", "-std=gnu11", "-c", "a.c").stderr
+        self.assertEqual(re.findall(r"a\.c:(\d+): note: .* are not checked", said), ["2"])
+
     def test_what_cannot_be_rewritten_is_named(self):
         self.write(
             "a.c",
