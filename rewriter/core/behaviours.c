@@ -360,8 +360,8 @@ static const struct behaviour *row_named(const char *name)
         }
         qsort(index, count, sizeof *index, compare_entries);
     }
-    const struct entry *found =
-        bsearch(&(struct entry){name, NULL}, index, count, sizeof *index, compare_entries);
+    struct entry key = {name, NULL};
+    const struct entry *found = bsearch(&key, index, count, sizeof *index, compare_entries);
     return found ? found->row : NULL;
 }
 

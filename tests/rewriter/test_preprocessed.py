@@ -127,10 +127,10 @@ class FlagsThatSeeTheCommand(RewriterCase):
             self.assertTrue(objects[1] == objects[2] != objects[0])
 
     def test_flags_whose_value_is_the_next_word(self):
-        for flags in (
-            "--std c11",
-            "--entry _start -Tbss 0x900000 -no-pie",
-            "-shared -fPIC -h name -R /tmp -z now",
-        ):
+        shared = "-shared -fPIC -z now"
+        # GCC 14 has dropped these two.
+        if self.call("gcc", "-h", "name", "-R", "/tmp", "a.c").returncode == 0:
+            shared += " -h name -R /tmp"
+        for flags in ("--std c11", "--entry _start -Tbss 0x900000 -no-pie", shared):
             self.assert_clean(self.launch("gcc", *flags.split(), "a.c"))
             self.assertEqual((self.dir / "a.out").read_bytes().count(b"a.c\0main\0char\0"), 1)

@@ -84,11 +84,11 @@ class Sites(RewriterCase):
     def sites(self, text, *flags, rewriter=()):
         """The (function, type or member, wrapper) of each site in the code."""
         self.write("a.c", HEADERS + text + "\n")
-        command = (*rewriter, "--level=calls", "--cc", "gcc", "-w", *flags, "-S", "a.c", "-o", "-")
-        result = self.rewrite(*command)
-        self.assertEqual(result.stderr, "")
-        text = re.sub(r'"\n\t\.string\t"', "|", result.stdout)
-        return set(re.findall(r"a\.c\|(\w*)\|([^|]*)\|([^|\"]*)", text))
+        command = (*rewriter, "--level=calls", "--cc", "gcc", "-w", *flags, "-c", "a.c")
+        self.assertEqual(self.rewrite(*command).stderr, "")
+        self.succeed("objcopy", "-O", "binary", "-j", ".rodata*", "a.o", "strings")
+        text = (self.dir / "strings").read_text("latin-1")
+        return set(re.findall(r"a\.c\0(\w*)\0([^\0]*)\0([^\0]*)", text))
 
     def test_which_functions_are_wrappers(self):
         cases = [*WRAPPERS, *NOT_WRAPPERS]

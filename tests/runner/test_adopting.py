@@ -49,9 +49,12 @@ class KeepStatus(ProgramCase):
                 stdout=subprocess.PIPE,
                 stderr=said,
             )
-        self.assertEqual((result.returncode, result.stdout), (0, "passed\n" * 2))
+        loaders_warning = re.compile(r"(?m)^WARNING: ld\.so: .*\n")
+        self.assertEqual(
+            (result.returncode, loaders_warning.sub("", result.stdout)), (0, "passed\n" * 2)
+        )
         self.assertRegex(
-            (self.dir / "said").read_text(),
+            loaders_warning.sub("", (self.dir / "said").read_text()),
             r"\Amemdebug: from .*/program \(process \d+\): ignoring MALLOC_PERTURB_=x.*\n\Z",
         )
 

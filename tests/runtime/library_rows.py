@@ -34,7 +34,7 @@ CALLS = [
     ("memrchr", "NAME(C{\"abc\"}, 'c', 3)"),
     ("memmem", 'NAME(C{"abcd"}, 4, C{"cd"}, 2)'),
     ("qsort", "NAME(N{12}, 3, 4, equal)"),
-    ("qsort_r", "NAME(N{12}, 3, 4, (int (*)())equal, 0)"),
+    ("qsort_r", "NAME(N{12}, 3, 4, (int (*)(const void *, const void *, void *))equal, 0)"),
     ("bsearch", 'NAME("", N{9}, 3, 4, equal)'),
 
     ("strlen strdup", 'NAME(S{"abc"})'),

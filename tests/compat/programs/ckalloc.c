@@ -17,7 +17,9 @@ static void semantics(void)
     memcpy(text, "abc", 4);
     text = ckrealloc(text, 100000);
     REQUIRE(!attemptckrealloc(text, too_much) && !Tcl_AttemptRealloc(text, too_much));
-    REQUIRE(!attemptckalloc(too_much) && !Tcl_AttemptAlloc(too_much));
+    /* An optimiser drops a malloc whose result is only compared with null. */
+    void *volatile refused[] = {attemptckalloc(too_much), Tcl_AttemptAlloc(too_much)};
+    REQUIRE(!refused[0] && !refused[1]);
     REQUIRE(strcmp(text, "abc") == 0);
     text = ckrealloc(text, 0);
     REQUIRE(text);

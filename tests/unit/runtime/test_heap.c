@@ -168,7 +168,8 @@ TEST(the_quarantine_keeps_its_order_as_it_slides_and_grows)
         quarantine_drop_oldest(&queue, 48);
         assert_int_equal(queue.bytes, 48 * quarantine_count(&queue));
     }
-    assert_in_range(queue.buffer_end - queue.buffer, 1600, 3200);
+    assert_true(queue.buffer_end - queue.buffer >= 1600);
+    assert_true(queue.buffer_end - queue.buffer <= 3200);
 }
 
 TEST(sites_that_share_a_cache_entry_keep_their_lines)
