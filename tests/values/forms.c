@@ -57,9 +57,13 @@ static int takes_either(either t)
 {
     return *t.a ? 1 : 0;
 }
+#if __STDC_VERSION__ > 201710L
+static int old_style(int a, char *b)
+#else
 static int old_style(a, b)
 int a;
 char *b;
+#endif
 {
     int c;
     c = a;
