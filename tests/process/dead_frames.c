@@ -84,7 +84,8 @@ static void *give_back(void *block)
 
 SCENARIO(argument_result_and_storage_of_a_joined_thread)
 {
-    in_thread(give_back, malloc(77));
+    /* Taking the result would leave a copy in this frame, which the wipe may not reach. */
+    REQUIRE(pthread_join(start_thread(give_back, malloc(77)), NULL) == 0);
     wipe_dead_frames();
 }
 
