@@ -167,14 +167,26 @@ static const struct site *library_call_at(const struct finder *finder, const str
     return token ? finder->crossings->library_calls[token - tokens->list.items] : NULL;
 }
 
+/* Such a call is taken apart, so its arguments cannot be written twice. */
+static bool names_hook(const struct finder *finder, struct span callee)
+{
+    for (const struct token *token = callee.first; token <= callee.last; token++) {
+        const struct site *site =
+            finder->crossings->library_calls[token - finder->body->tokens->list.items];
+        if (site && site->kind == SITE_HOOK_CALL)
+            return true;
+    }
+    return false;
+}
+
 static void find_in_pointer_call(struct finder *finder, const struct node *call)
 {
     const struct body *body = finder->body;
-    const struct site *site = library_call_at(finder, node_unwrapped(call->children));
+    struct span callee = body_span(body, call->children);
     struct crossing crossing = {.kind = MEMDEBUG_SITE_POINTER,
                                 .label = "a function that is called through a pointer",
-                                .operand = body_span(body, call->children),
-                                .is_tail = !site || site->kind != SITE_HOOK_CALL};
+                                .operand = callee,
+                                .is_tail = !names_hook(finder, callee)};
     if (body_has(body, call->children, HAS_TEMPORARIES))
         add_unchecked(finder, call, crossing.label);
     else

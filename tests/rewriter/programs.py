@@ -37,7 +37,7 @@ ALLOCATIONS = [
 ]  # fmt: skip
 RELEASES = [
     "free(@)", "((free))(@)", "DROP(@)", "xfree(@)", "apply(xfree, @)", "apply(free, @)",
-    "table.free(@)", "(*free)(@)", "steps ? free(@) : xfree(@)",
+    "table.free(@)", "(*free)(@)", "(**table.free)(@)", "steps ? free(@) : xfree(@)",
 ]  # fmt: skip
 FILLS = [
     'strcpy(@, "ab")', 'snprintf(@, step(9), "%u", 12345u)', 'memcpy(@, "abcdef", step(7))',
@@ -47,9 +47,17 @@ FILLS = [
 GAPS = ["", "", "", " ", "\n", " /* free(p) */ ", " \\\n", " // malloc(\n"]
 
 
+def tail_calls():
+    """Each form as the last thing that a function does, which is rewritten in another way."""
+    bodies = [f"return {form.replace('%', 'n')};" for form in ALLOCATIONS]
+    text = "".join(f"void *give{n}(size_t n) {{ {body} }}\n" for n, body in enumerate(bodies))
+    bodies = [form.replace("@", "p") for form in RELEASES]
+    return text + "".join(f"void take{n}(void *p) {{ {body}; }}\n" for n, body in enumerate(bodies))
+
+
 def generate(seed):
     chance = random.Random(seed)
-    lines = [PROLOGUE]
+    lines = [PROLOGUE.replace("int main(void)", f"{tail_calls()}int main(void)")]
     for _ in range(30):
         slot = f"slot[{chance.randrange(4)}]"
         size = chance.choice(["{}", "step({})", "(steps++, {})"]).format(chance.randrange(16, 99))
