@@ -70,20 +70,13 @@ bool declaration_is_zeros(const struct body *body, const struct node *variable,
                           const struct declarator *declarator)
 {
     const struct tokens *tokens = body->tokens;
-    bool is_text = clang.Type_getSizeOf(declaration_element(node_type(variable))) == 1;
+    bool is_text = clang.Type_getSizeOf(type_element(node_type(variable))) == 1;
     for (const struct token *token = declarator->end; token < declarator->last;
          token = token_next(tokens, token))
         if (!strchr("={},()*", token->kind) && !token_is(tokens, token, "0") &&
             !token_is(tokens, token, "void") && !(is_text && token_is(tokens, token, "\"\"")))
             return false;
     return true;
-}
-
-CXType declaration_element(CXType array)
-{
-    while (type_is_array(array))
-        array = type_pointee(array);
-    return array;
 }
 
 size_t declaration_add_site(struct unit *unit, CXCursor declaration, unsigned kind, size_t depth)

@@ -21,9 +21,6 @@ bool declaration_read(const struct body *body, const struct node *variable,
 bool declaration_is_zeros(const struct body *body, const struct node *variable,
                           const struct declarator *declarator);
 
-/* What an array of any number of dimensions is made of. */
-CXType declaration_element(CXType array);
-
 /* A section, an alias, a weak definition and the like mean that the program has plans of its own
  * for the bytes round the variable. */
 bool declaration_is_plain(const struct body *body, CXCursor variable);

@@ -300,7 +300,7 @@ static void guard_allocas(const struct function_arrays *function)
 {
     const struct body *body = function->body;
     struct unit *unit = function->unit;
-    const struct node *block = &body->nodes.items->children[body->nodes.items->child_count - 1];
+    const struct node *block = node_last_child(body->nodes.items);
     edit_after(
         unit->changes, body->open,
         handle_text(unit, block, "memdebug_allocas", "0", node_start(block), node_start(block)));

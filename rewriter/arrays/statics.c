@@ -87,7 +87,7 @@ static struct initialiser read_initialiser(const struct arrays *arrays, const st
     const struct tokens *tokens = body->tokens;
     struct initialiser found = {.is_zeros = declaration_is_zeros(body, variable, declarator)};
     bool has_names = false;
-    bool fits_pointer = clang.Type_getSizeOf(declaration_element(node_type(variable))) >= 8;
+    bool fits_pointer = clang.Type_getSizeOf(type_element(node_type(variable))) >= 8;
     for (const struct token *token = declarator->end; token < declarator->last; token++) {
         if (token->in_directive)
             continue;

@@ -6,10 +6,7 @@
 
 size_t checked_call_place(const struct checked_call *call, size_t operand)
 {
-    /* GCC 14.2 folds `flag ? a + p->b : a` into a product that reads through a null p. */
-    if (!call->form || operand < call->form->first_extra)
-        return operand;
-    return operand + call->form->extra_count;
+    return fortified_place(call->form, operand);
 }
 
 /* One more than the last operand that the check names, counting from 0. */
@@ -62,12 +59,6 @@ static const char *spelling_of(CXType type)
     return libclang_text(clang.getTypeSpelling(type));
 }
 
-/* libclang gives a parameter written as an array that type, though it is a pointer. */
-static CXType pointee_of(CXType type)
-{
-    return type_is_array(type) ? clang.getArrayElementType(type) : clang.getPointeeType(type);
-}
-
 /* libclang may see GCC's own floating types, and another target's va_list, as what they are not. */
 static const char *plain_type_of(CXType type)
 {
@@ -94,7 +85,7 @@ static struct operand read_operand(const struct node *node)
                       node_constant(node_unwrapped(written), &value) && value == 0;
     operand.is_array_member =
         node_is(written, CXCursor_MemberRefExpr) && type_is_array(node_type(written));
-    CXType pointee = pointee_of(type);
+    CXType pointee = type_pointee(type);
     /* The compiler works the size out, since its target may not be libclang's. */
     if (clang.Type_getSizeOf(pointee) > 1 && !strchr(spelling_of(pointee), '('))
         operand.pointee_size = text_format("sizeof(%s)", spelling_of(pointee));
@@ -115,7 +106,7 @@ static bool plainly_fits(const struct checked_call *call, const struct node *nod
     long long room = is_bounded ? operands_named_room(as_written(pointer)) : 0;
     if (room <= 0)
         return false;
-    long long unit = clang.Type_getSizeOf(pointee_of(node_type(pointer)));
+    long long unit = clang.Type_getSizeOf(type_pointee(node_type(pointer)));
     const char *size = check->arguments.items[size_at];
     if (check_operand(size, '#') == (int)operand)
         return unit <= room;
@@ -165,7 +156,7 @@ static bool is_array_of_a_temporary(const struct node *node)
 static bool points_to_variable_array(CXType type)
 {
     while (type_is_address(type)) {
-        type = clang.getCanonicalType(pointee_of(type));
+        type = type_pointee(type);
         if (type.kind == CXType_VariableArray)
             return true;
     }

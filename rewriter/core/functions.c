@@ -96,6 +96,14 @@ const struct fortified *fortified_named(const char *name)
     return NULL;
 }
 
+size_t fortified_place(const struct fortified *form, size_t operand)
+{
+    /* GCC 14.2 folds `flag ? a + p->b : a` into a product that reads through a null p. */
+    if (!form || operand < form->first_extra)
+        return operand;
+    return operand + form->extra_count;
+}
+
 const char *type_for_letter(char letter)
 {
     static const char *const types[] = {

@@ -85,6 +85,9 @@ extern const size_t fortified_form_count;
 
 const struct fortified *fortified_named(const char *name);
 
+/* Where the plain function's operand stands among those of the form, which may be NULL. */
+size_t fortified_place(const struct fortified *form, size_t operand);
+
 /* Only meaningful for a system header. */
 bool header_is_libc(const char *path);
 

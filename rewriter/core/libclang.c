@@ -146,6 +146,13 @@ unsigned libclang_offset(CXSourceLocation location)
     return offset;
 }
 
+CXSourceLocation libclang_location_at(CXCursor any, unsigned offset)
+{
+    CXFile file = NULL;
+    clang.getFileLocation(clang.getCursorLocation(any), &file, NULL, NULL, NULL);
+    return clang.getLocationForOffset(clang.Cursor_getTranslationUnit(any), file, offset);
+}
+
 /* Before version 19, clang_getSpellingLocation gives the expansion. Tokenizing is right in all. */
 struct spelling libclang_spelling_at(CXCursor any, CXSourceLocation location)
 {

@@ -58,6 +58,9 @@ const char *libclang_place(CXSourceLocation location, unsigned *line);
 
 unsigned libclang_offset(CXSourceLocation location);
 
+/* The location of an offset in the file that holds the cursor. */
+CXSourceLocation libclang_location_at(CXCursor any, unsigned offset);
+
 /* The token at a location, as and where it is spelt, even inside a macro. A token made by
  * pasting has no file. */
 struct spelling {

@@ -208,6 +208,13 @@ CXType type_pointee(CXType address)
                                                       : clang.getPointeeType(type));
 }
 
+CXType type_element(CXType array)
+{
+    while (type_is_array(array))
+        array = type_pointee(array);
+    return array;
+}
+
 bool type_is_volatile(CXType type)
 {
     return type.kind == CXType_Atomic || clang.isVolatileQualifiedType(type);

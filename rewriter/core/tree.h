@@ -59,6 +59,9 @@ bool type_is_array(CXType type);
 bool type_is_address(CXType type);
 CXType type_pointee(CXType address);
 
+/* What an array of any number of dimensions is made of. */
+CXType type_element(CXType array);
+
 bool type_is_volatile(CXType type); /* or atomic */
 bool type_is_variably_modified(CXType type);
 

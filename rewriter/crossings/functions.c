@@ -101,14 +101,6 @@ static const struct token *start_of(const struct body *body)
     return start;
 }
 
-static CXSourceLocation location_of(const struct body *body, const struct token *token)
-{
-    CXCursor cursor = body->nodes.items->cursor;
-    CXFile file = NULL;
-    clang.getFileLocation(clang.getCursorLocation(cursor), &file, NULL, NULL, NULL);
-    return clang.getLocationForOffset(clang.Cursor_getTranslationUnit(cursor), file, token->offset);
-}
-
 /* A line that every way out passes. Coverage knows no closing brace after a final return. */
 static CXSourceLocation way_out(const struct body *body)
 {
@@ -203,7 +195,8 @@ void crossings_add_function(struct crossings *crossings, const struct body *body
     crossings_find(crossings, body, &function);
     function.returns_twice = body_mentions(body, function.body, "*setjmp");
     function.is_entry = text_equal(body->name, "main") || may_start_thread(&function, *facts);
-    function.entered_at = location_of(body, function.start ? function.start : body->open);
+    function.entered_at =
+        libclang_location_at(cursor, (function.start ? function.start : body->open)->offset);
     function.left_at = way_out(body);
     list_statements(body, &function);
     PUSH(&crossings->functions, function);

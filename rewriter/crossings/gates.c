@@ -107,11 +107,8 @@ static const char *line_marker(const struct writer *writer, struct span span, CX
     const struct tokens *tokens = writer->unit->tokens;
     if (!memchr(tokens->text + span.first->offset, '\n', span.last->offset - span.first->offset))
         return "";
-    CXTranslationUnit parsed = clang.Cursor_getTranslationUnit(at);
-    CXFile file = NULL;
     unsigned line = 0;
-    clang.getFileLocation(clang.getCursorLocation(at), &file, NULL, NULL, NULL);
-    libclang_place(clang.getLocationForOffset(parsed, file, span.first->offset), &line);
+    libclang_place(libclang_location_at(at, span.first->offset), &line);
     return text_format("\n# %u\n", line);
 }
 

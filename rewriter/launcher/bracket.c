@@ -239,10 +239,8 @@ static const char *check_text(struct bracket *bracket, const struct check *check
          check->takes_the_rest && place < bracket->values.count; place++)
         PUSH(&arguments, bracket->values.items[place]);
     const char *function = text_format("memdebug_libc_%s", verb->function);
-    const char *text =
-        text_format("(%s ? %s(%s%s) : %s0)", function, function, strings_join(&arguments, ", "),
-                    verb->extra, verb->traits & VERB_ANSWERS ? "" : "(void)");
-    return text;
+    return text_format("(%s ? %s(%s%s) : %s0)", function, function, strings_join(&arguments, ", "),
+                       verb->extra, verb->traits & VERB_ANSWERS ? "" : "(void)");
 }
 
 static const char *twin_text(struct bracket *bracket)

@@ -25,8 +25,7 @@ struct layout {
 
 static const struct node *operand_at(const struct output *output, size_t operand)
 {
-    bool is_moved = output->form && operand >= output->form->first_extra;
-    return node_argument(output->call, operand + (is_moved ? output->form->extra_count : 0));
+    return node_argument(output->call, fortified_place(output->form, operand));
 }
 
 /* NOLINTBEGIN(misc-no-recursion): a type that is laid out is small */
@@ -59,14 +58,6 @@ static void lay_out(CXType type, struct layout layout)
 }
 /* NOLINTEND(misc-no-recursion) */
 
-static CXType element_of(CXType address)
-{
-    CXType type = type_pointee(address);
-    while (type_is_array(type))
-        type = type_pointee(type);
-    return type;
-}
-
 static bool is_libc_call(const struct node *node)
 {
     CXCursor callee = node_callee(node);
@@ -85,7 +76,7 @@ static bool may_bring_padding(const struct body *body, const struct node *mentio
         if (!type_is_address(node_type(user)) || node_is(user, CXCursor_CallExpr) ||
             node_is(user, CXCursor_VarDecl))
             break;
-        if (element_of(node_type(user)).kind == CXType_Record)
+        if (type_element(type_pointee(node_type(user))).kind == CXType_Record)
             return true;
     }
     if (node_is(mention, CXCursor_VarDecl) ||
@@ -128,7 +119,7 @@ static const char *layout_of(const struct body *body, const struct node *operand
     const struct node *pointer = node_unwrapped(operand);
     if (!type_is_address(node_type(pointer)))
         return "\"\"";
-    CXType type = element_of(node_type(pointer));
+    CXType type = type_element(type_pointee(node_type(pointer)));
     long long size = clang.Type_getSizeOf(type);
     if (size == 1 && uses_scalar_size(type))
         return has_no_padding(body, pointer) ? "\"x\"" : "\"\"";
