@@ -5,12 +5,12 @@
 #include "arrays/lookup.h"
 #include "heap/page_map.h"
 #include "os/lock.h"
+#include "os/memory.h"
 
 #include <sys/auxv.h>
 
 enum {
     WATCHED_BYTES = 16,
-    SMALLEST_PAGE = 4096,
     DEEPEST_STACK = 64 * MIB /* the kernel maps nothing else so near to the first one */
 };
 

@@ -4,6 +4,7 @@
 #define MDBG_LIBC_CHECKS_H
 
 #include "access/ranges.h"
+#include "os/memory.h"
 
 #include <memdebug/checked.h>
 
@@ -12,8 +13,7 @@
 #define THE_CALL (&OWN_CALL(file, line, function))
 
 enum {
-    WIDE = sizeof(wchar_t),
-    SMALLEST_PAGE = 4096
+    WIDE = sizeof(wchar_t)
 };
 
 /* Shows the compiler that there are only two widths. */

@@ -2,6 +2,7 @@
 
 #include "os/cpu.h"
 #include "os/memory.h"
+#include "os/modules.h"
 
 #include <link.h>
 #include <string.h>
@@ -161,23 +162,12 @@ struct definition mdbg_find_definition(const char *name, const void *except)
     return request.original;
 }
 
-static bool holds(const struct dl_phdr_info *module, uintptr_t address)
-{
-    for (size_t i = 0; i < module->dlpi_phnum; i++) {
-        const Elf64_Phdr *segment = &module->dlpi_phdr[i];
-        struct range range = range_from(module->dlpi_addr + segment->p_vaddr, segment->p_memsz);
-        if (segment->p_type == PT_LOAD && range_holds(range, address))
-            return true;
-    }
-    return false;
-}
-
 static int visit_after_runtime(struct dl_phdr_info *module, size_t size, void *context)
 {
     struct request *request = context;
     if (request->modules_seen > 0)
         return visit_definition(module, size, request);
-    request->modules_seen = holds(module, (uintptr_t)holds);
+    request->modules_seen = mdbg_module_holds(module, (uintptr_t)visit_after_runtime);
     return 0;
 }
 
@@ -205,7 +195,7 @@ static int visit_program_imports(struct dl_phdr_info *program, size_t size, void
 static int visit_imports_of(struct dl_phdr_info *module, size_t size, void *context)
 {
     const struct request *request = context;
-    return holds(module, (uintptr_t)request->except)
+    return mdbg_module_holds(module, (uintptr_t)request->except)
                ? visit_program_imports(module, size, (void *)request->name)
                : 0;
 }

@@ -4,6 +4,10 @@
 
 #include "os/filters.h"
 
+enum {
+    SMALLEST_PAGE = 4096 /* on any system */
+};
+
 size_t mdbg_page_size(void);
 
 /* Maps zeroed memory at a multiple of the alignment. Returns 0 on failure. */

@@ -30,24 +30,30 @@ static const char *path_or_program(const char *name)
                : mdbg_program_path();
 }
 
+bool mdbg_module_holds(const struct dl_phdr_info *info, uintptr_t address)
+{
+    for (size_t i = 0; i < info->dlpi_phnum; i++) {
+        const Elf64_Phdr *segment = &info->dlpi_phdr[i];
+        uintptr_t start = info->dlpi_addr + segment->p_vaddr;
+        if (segment->p_type == PT_LOAD && address - start < segment->p_memsz)
+            return true;
+    }
+    return false;
+}
+
 static int match_address(struct dl_phdr_info *info, size_t size, void *context)
 {
     const struct search *search = context;
     const uint8_t *unwind_index = NULL;
-    bool inside = false;
     (void)size;
-    for (size_t i = 0; i < info->dlpi_phnum; i++) {
-        const Elf64_Phdr *segment = &info->dlpi_phdr[i];
-        uintptr_t start = info->dlpi_addr + segment->p_vaddr;
-        if (segment->p_type == PT_LOAD)
-            inside |= search->address - start < segment->p_memsz;
-        else if (segment->p_type == PT_GNU_EH_FRAME)
-            unwind_index = pointer_to(start);
-    }
-    if (inside)
-        *search->module =
-            (struct module){path_or_program(info->dlpi_name), info->dlpi_addr, unwind_index};
-    return inside;
+    if (!mdbg_module_holds(info, search->address))
+        return 0;
+    for (size_t i = 0; i < info->dlpi_phnum; i++)
+        if (info->dlpi_phdr[i].p_type == PT_GNU_EH_FRAME)
+            unwind_index = pointer_to(info->dlpi_addr + info->dlpi_phdr[i].p_vaddr);
+    *search->module =
+        (struct module){path_or_program(info->dlpi_name), info->dlpi_addr, unwind_index};
+    return 1;
 }
 
 /* A static glibc allocates while it builds that function's tables. */

@@ -11,6 +11,10 @@ struct module {
     const uint8_t *unwind_index; /* .eh_frame_hdr, or NULL */
 };
 
+/* For a callback of dl_iterate_phdr. */
+struct dl_phdr_info;
+bool mdbg_module_holds(const struct dl_phdr_info *info, uintptr_t address);
+
 bool mdbg_module_at(uintptr_t address, struct module *module);
 
 /* Finds nothing before glibc 2.35, or with musl. */

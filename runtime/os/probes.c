@@ -2,6 +2,7 @@
 
 #include "os/cpu.h"
 #include "os/memory.h"
+#include "os/modules.h"
 
 #include <link.h>
 #include <string.h>
@@ -74,7 +75,8 @@ static uintptr_t readable_end(uintptr_t address, size_t wanted)
 {
     if (!mdbg_readable(address))
         return address;
-    return mdbg_readable(address + wanted - 1) ? address + wanted : round_up(address + 1, 4096);
+    return mdbg_readable(address + wanted - 1) ? address + wanted
+                                               : round_up(address + 1, SMALLEST_PAGE);
 }
 
 static bool leads_to_question(uintptr_t address)
@@ -194,24 +196,15 @@ static bool bypass_tests_in(struct range code)
     return true;
 }
 
-static struct range range_of(const struct dl_phdr_info *module, const Elf64_Phdr *segment)
-{
-    return range_from(module->dlpi_addr + segment->p_vaddr, segment->p_memsz);
-}
-
 /* Gives 1 for success, -1 for failure and 0 for another module. */
 static int visit_module(struct dl_phdr_info *module, size_t size, void *address)
 {
     const Elf64_Phdr *end = module->dlpi_phdr + module->dlpi_phnum;
-    int result = 0;
+    int result = mdbg_module_holds(module, (uintptr_t)address);
     (void)size;
-    for (const Elf64_Phdr *segment = module->dlpi_phdr; segment < end; segment++)
-        if (segment->p_type == PT_LOAD &&
-            range_holds(range_of(module, segment), (uintptr_t)address))
-            result = 1;
     for (const Elf64_Phdr *segment = module->dlpi_phdr; result > 0 && segment < end; segment++)
         if (segment->p_type == PT_LOAD && segment->p_flags == (PF_R | PF_X) &&
-            !bypass_tests_in(range_of(module, segment)))
+            !bypass_tests_in(range_from(module->dlpi_addr + segment->p_vaddr, segment->p_memsz)))
             result = -1;
     return result;
 }

@@ -8,7 +8,6 @@
 #include <sys/auxv.h>
 
 enum {
-    PROBED_BYTES = 4 * KIB, /* no page is smaller */
     MOST_STACK_GROWTH = 16 * MIB,
     MOST_RUNTIME_FRAMES = 16,
     LARGEST_WRAPPER_FRAME = 128
@@ -35,7 +34,7 @@ void mdbg_quick_unwind_start(void)
 {
     mdbg_frame_steps_start();
     /* The kernel maps nothing else this near to the first stack. */
-    uintptr_t top = round_up(getauxval(AT_RANDOM), PROBED_BYTES);
+    uintptr_t top = round_up(getauxval(AT_RANDOM), SMALLEST_PAGE);
     if (top != 0 && mdbg_thread_id() == mdbg_process_id())
         own_stack.known = (struct range){top - MIB, top};
 }
@@ -44,32 +43,32 @@ void mdbg_quick_unwind_start(void)
 NOINLINE static uintptr_t first_unreadable(uintptr_t page, uintptr_t end)
 {
     while (page < end && mdbg_readable(page))
-        page += PROBED_BYTES;
+        page += SMALLEST_PAGE;
     return page;
 }
 
 NOINLINE static uintptr_t limit_above(uintptr_t sp)
 {
     struct range *known = &own_stack.known;
-    const uintptr_t first_page = round_down(sp, PROBED_BYTES);
+    const uintptr_t first_page = round_down(sp, SMALLEST_PAGE);
     /* Both libcs keep a thread's descriptor at the top of its stack. */
     if (known->end == 0)
-        *known = range_from(round_down(thread_identity(), PROBED_BYTES), PROBED_BYTES);
+        *known = range_from(round_down(thread_identity(), SMALLEST_PAGE), SMALLEST_PAGE);
     if (sp > own_stack.hole && sp < known->start && known->start - sp < MOST_STACK_GROWTH) {
-        uintptr_t page = first_unreadable(first_page + PROBED_BYTES, known->start);
+        uintptr_t page = first_unreadable(first_page + SMALLEST_PAGE, known->start);
         if (page < known->start)
             own_stack.hole = page;
         else
             known->start = first_page;
     }
-    return range_holds(*known, sp) ? known->end : first_page + PROBED_BYTES;
+    return range_holds(*known, sp) ? known->end : first_page + SMALLEST_PAGE;
 }
 
 static bool stack_has_room(void)
 {
     uintptr_t here = (uintptr_t)__builtin_frame_address(0);
     uintptr_t lowest = here - QUICK_UNWIND_STACK_BYTES;
-    return here % PROBED_BYTES >= QUICK_UNWIND_STACK_BYTES ||
+    return here % SMALLEST_PAGE >= QUICK_UNWIND_STACK_BYTES ||
            range_holds(own_stack.known, lowest) || mdbg_readable(lowest);
 }
 

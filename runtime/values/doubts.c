@@ -16,7 +16,6 @@
 #include <memdebug/calls.h>
 
 enum {
-    SMALLEST_PAGE = 4096,
     WORD = 8,
     WIDEST_ALIGNMENT = 64,
     LONG_RUN = 32
