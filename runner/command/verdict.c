@@ -11,11 +11,6 @@ static char *baseline_key(const json_t *finding)
     return is_late(finding) ? finding_origin(finding) : finding_identity(finding);
 }
 
-static long long blocks_of(const json_t *finding)
-{
-    return add_counts(get_count(finding, "blocks"), get_count(finding, "indirect_blocks"));
-}
-
 static void raise_count(json_t *counts, const char *key, long long count)
 {
     if (count >= get_count(counts, key))
@@ -36,7 +31,7 @@ void baseline_add(json_t *baseline, const json_t *record)
         return;
     char *key = baseline_key(finding);
     long long known_blocks = get_count(baseline, key);
-    raise_count(baseline, key, blocks_of(finding));
+    raise_count(baseline, key, all_blocks_of(finding));
     if (is_leak(finding)) {
         char *line = line_key(finding);
         raise_count(baseline, line,
@@ -49,7 +44,8 @@ void baseline_add(json_t *baseline, const json_t *record)
 
 static bool covers(const json_t *baseline, char *key, const json_t *finding)
 {
-    bool known = json_object_get(baseline, key) && blocks_of(finding) <= get_count(baseline, key);
+    bool known =
+        json_object_get(baseline, key) && all_blocks_of(finding) <= get_count(baseline, key);
     free(key);
     return known;
 }

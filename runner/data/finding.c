@@ -173,6 +173,11 @@ json_t *new_leak_callers(const json_t *finding)
     return has_callers ? new_shared_stack(finding) : json_array();
 }
 
+long long all_blocks_of(const json_t *finding)
+{
+    return add_counts(get_count(finding, "blocks"), get_count(finding, "indirect_blocks"));
+}
+
 long long leaked_bytes_of(const json_t *finding)
 {
     return is_leak(finding)

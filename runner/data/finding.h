@@ -24,6 +24,8 @@ extern const char *const IDENTIFYING_ROLES[];
 json_t *new_shared_stack(const json_t *finding);
 /* The frames that tell a leak from others of its line. */
 json_t *new_leak_callers(const json_t *finding);
+/* With those that were lost through it. */
+long long all_blocks_of(const json_t *finding);
 /* With what was lost through it. 0 for a finding of another kind. */
 long long leaked_bytes_of(const json_t *finding);
 

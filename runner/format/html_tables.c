@@ -62,9 +62,8 @@ void write_html_leaks(FILE *out, const struct report *report)
                   place_in(finding).text);
         if (failed)
             print_xml(out, " <small>when %s fails</small>", place_in(failed).text);
-        long long blocks =
-            add_counts(get_count(finding, "blocks"), get_count(finding, "indirect_blocks"));
-        write_amounts(out, blocks, entry->leaked_bytes, largest->leaked_bytes, "damaged");
+        write_amounts(out, all_blocks_of(finding), entry->leaked_bytes, largest->leaked_bytes,
+                      "damaged");
         json_decref(finding);
     }
     if (largest)
