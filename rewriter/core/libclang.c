@@ -92,7 +92,7 @@ const char *libclang_builtin_headers(void)
     return directory;
 }
 
-static void imitate_c23_keywords(strings *words)
+void libclang_imitate_c23_keywords(strings *words)
 {
     STRINGS_ADD(words, "-Dbool=_Bool", "-Dtrue=1", "-Dfalse=0", "-Dnullptr=((void *)0)",
                 "-Dstatic_assert=_Static_assert", "-Dalignas=_Alignas", "-Dalignof=_Alignof",
@@ -107,7 +107,7 @@ CXTranslationUnit libclang_parse(const char *path, const struct buffer *content,
     STRINGS_ADD(&words, "-xc", "-ferror-limit=0", "-fbracket-depth=512", "-fno-spell-checking");
     if (major_version() < FIRST_VERSION_WITH_C23 &&
         (strings_contain(flags, "-std=c2x") || strings_contain(flags, "-std=gnu2x")))
-        imitate_c23_keywords(&words);
+        libclang_imitate_c23_keywords(&words);
     /* GCC takes [[attributes]] in every mode, and gnulib uses them wherever it can. */
     if (major_version() < FIRST_VERSION_WITH_ATTRIBUTES)
         PUSH(&words, "-fdouble-square-bracket-attributes");

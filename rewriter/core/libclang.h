@@ -46,6 +46,9 @@ void libclang_load(void);
 /* The directory of Clang's own headers, such as stddef.h, or NULL. */
 const char *libclang_builtin_headers(void);
 
+/* Adds flags that let an older dialect read C23's keywords. */
+void libclang_imitate_c23_keywords(strings *words);
+
 /* Returns NULL if libclang crashed or refused the flags. `content` may stand in for the file. */
 CXTranslationUnit libclang_parse(const char *path, const struct buffer *content,
                                  const strings *flags, unsigned options);

@@ -4,6 +4,7 @@
 #include "core/nested.h"
 #include "launcher/calls.h"
 #include "launcher/roots.h"
+#include "launcher/skeleton.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -107,9 +108,16 @@ static void tell_lost_functions(const struct instrumentation *job, const struct 
 static strings parser_flags(const struct instrumentation *job)
 {
     strings flags = {0};
-    bool is_c23 = tokens_mention(&job->outline->tokens, "memdebug_compiled_as_c23");
-    STRINGS_ADD(&flags, "-undef", "-nostdinc",
-                is_c23 ? "-std=gnu2x" : command_standard(job->command));
+    STRINGS_ADD(&flags, "-undef", "-nostdinc");
+    if (!tokens_mention(&job->outline->tokens, "memdebug_compiled_as_c23")) {
+        PUSH(&flags, command_standard(job->command));
+    } else if (job->outline->has_old_style_definition) {
+        /* GCC still takes these in C23, and libclang since version 15 does not. */
+        PUSH(&flags, "-std=gnu17");
+        libclang_imitate_c23_keywords(&flags);
+    } else {
+        PUSH(&flags, "-std=gnu2x");
+    }
     EACH (argument, &job->command->arguments)
         if (text_among(argument->word, "-fms-extensions -fblocks -fshort-wchar"))
             PUSH(&flags, argument->word);
@@ -138,7 +146,7 @@ static bool rewrite_code(struct rewriting *rewriting)
 {
     static const char unit_name[] = "/memrewrite/preprocessed.c";
     const struct instrumentation *job = rewriting->job;
-    struct buffer skeleton = outline_skeleton(job->outline, checks_accesses(job));
+    struct buffer skeleton = skeleton_of(job->outline, checks_accesses(job));
     strings flags = parser_flags(job);
     CXTranslationUnit unit = libclang_parse(unit_name, &skeleton, &flags, 0);
     if (!unit)

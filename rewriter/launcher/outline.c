@@ -138,12 +138,15 @@ static void end_declaration(struct reader *reader)
 static void read_braces(struct reader *reader, const struct token *open, const struct token *close)
 {
     struct declaration *current = &reader->current;
-    if (current->first == open) /* a K&R definition, after its parameters' declarations */
+    if (current->first == open) { /* a K&R definition, after its parameters' declarations */
         *current = reader->last_named;
-    else if (current->has_initialiser || !current->after_parameters)
+        reader->outline->has_old_style_definition = true;
+    } else if (current->has_initialiser || !current->after_parameters) {
         return;
+    }
     PUSH(&reader->outline->definitions,
-         {.open = open,
+         {.first = current->first,
+          .open = open,
           .close = close,
           .name = current->name,
           .dormant = current->in_libc ||
@@ -281,17 +284,8 @@ struct outline outline_read(const struct buffer *preprocessed, const strings *na
     return outline;
 }
 
-/* Leaves line breaks and line markers, so that all later lines keep their numbers. */
-static void blank(struct buffer *text, const struct token *first, const struct token *end)
-{
-    for (const struct token *token = first; token < end; token++)
-        for (size_t i = 0; i < token->size && !token->in_directive; i++)
-            if (text->data[token->offset + i] != '\n')
-                text->data[token->offset + i] = ' ';
-}
-
-static bool is_parsed(const struct outline *outline, const struct definition *definition,
-                      bool everything)
+bool outline_parses(const struct outline *outline, const struct definition *definition,
+                    bool everything)
 {
     return definition->candidate ||
            (everything && !definition->dormant && !outline->defines_malloc);
@@ -300,29 +294,7 @@ static bool is_parsed(const struct outline *outline, const struct definition *de
 bool outline_needs_parse(const struct outline *outline, bool everything)
 {
     EACH (definition, &outline->definitions)
-        if (is_parsed(outline, definition, everything))
+        if (outline_parses(outline, definition, everything))
             return true;
     return false;
-}
-
-struct buffer outline_skeleton(const struct outline *outline, bool everything)
-{
-    const struct tokens *tokens = &outline->tokens;
-    struct buffer text = {0};
-    buffer_add(&text, tokens->text, tokens->text_size);
-    EACH (definition, &outline->definitions)
-        if (!is_parsed(outline, definition, everything))
-            blank(&text, definition->open + 1, definition->close);
-    EACH (open, &outline->deallocators)
-        blank(&text, *open, token_closer(tokens, *open) + 1);
-    if (outline->from_clang)
-        return text;
-    /* With -g3 GCC keeps the definitions of macros, and libclang would expand them again. */
-    EACH (token, &tokens->list) {
-        if (token->kind == '#' && token->starts_line && token_is(tokens, token + 1, "define"))
-            memcpy(text.data + token[1].offset, "pragma", token[1].size);
-        if (token_is(tokens, token, "_Atomic") && token_next(tokens, token)->kind != '(')
-            memcpy(text.data + token->offset, ATOMIC_QUALIFIER, token->size);
-    }
-    return text;
 }

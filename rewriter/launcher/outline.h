@@ -7,7 +7,8 @@
 #include "util/names.h"
 
 struct definition {
-    const struct token *open, *close;
+    const struct token *first;        /* of its heading */
+    const struct token *open, *close; /* of its body */
     struct name *name;
     bool dormant;   /* libc's, or an inline function that is never named again */
     bool candidate; /* it names a function whose calls may be rewritten */
@@ -18,6 +19,7 @@ struct outline {
     VECTOR(struct definition) definitions;
     VECTOR(const struct token *) deallocators; /* the second ( of GCC's malloc(free) attribute */
     bool defines_malloc;
+    bool has_old_style_definition;
     bool from_clang;
 };
 
@@ -26,11 +28,7 @@ struct outline outline_read(const struct buffer *preprocessed, const strings *na
 /* Whether the text is to be parsed, and then with the bodies of all functions that may run. */
 bool outline_needs_parse(const struct outline *outline, bool everything);
 
-/* libclang refuses what GCC's <stdatomic.h> does with atomic types, so it is shown volatile ones.
- * This stands for the qualifier. */
-#define ATOMIC_QUALIFIER "_Atom1c"
-
-/* The text that libclang parses: the same offsets, with the bodies that it need not see blanked. */
-struct buffer outline_skeleton(const struct outline *outline, bool everything);
+bool outline_parses(const struct outline *outline, const struct definition *definition,
+                    bool everything);
 
 #endif

@@ -50,6 +50,21 @@ ENTRIES = """
     }
 """
 
+AMONG_HEADINGS = """
+    #include <stdlib.h>
+    HEADINGS
+    struct pair { int items[2]; };
+    int main(int argc, char **argv)
+    {
+        struct pair *pair = calloc(1, sizeof *pair);
+        int sum = second(pair->items, 2);
+        for (int i = 0; i < argc; i++)
+            sum += pair[i].items[0]; /* read */
+        free(pair);
+        return sum;
+    }
+"""
+
 POOL = """
     #include <memdebug/pool.h>
     #include <stdlib.h>
@@ -221,6 +236,26 @@ class Builds(Case):
         )
         said = self.succeed(MEMREWRITE, "--cc", "gcc", "-std=gnu11", "-c", "a.c").stderr
         self.assertEqual(re.findall(r"a\.c:(\d+): note: .* are not checked", said), ["2"])
+
+    def assert_checked_among_headings(self, standard, headings, unchecked):
+        source = self.write("a.c", AMONG_HEADINGS.replace("HEADINGS", headings))
+        said = self.succeed(MEMREWRITE, "--cc", "gcc", standard, "-w", "a.c").stderr
+        self.assertEqual(re.findall(r"^a\.c:(\d+): note: ", said, re.MULTILINE), unchecked)
+        self.assertEqual(len(re.findall("memrewrite", said)), len(unchecked), said)
+        self.assert_clean(self.call("./a.out"))
+        self.assert_error(self.call("./a.out", "past"), "heap-overflow", source, "read")
+
+    def test_forward_parameters_cost_no_other_function_its_checks(self):
+        headings = (
+            "struct table { int (*sum)(int n; int m; int a[n][m], int n, int m); }; "
+            "int second(int n; int p[static n], int n); "
+            "int second(int n; int p[static n], int n) { return p[n - 1]; }"
+        )
+        self.assert_checked_among_headings("-std=gnu11", headings, unchecked=["2"])
+
+    def test_old_style_definitions_are_checked_under_c23(self):
+        headings = "int second(p, n) int p[2]; int n; { return p[n - 1]; }"
+        self.assert_checked_among_headings("-std=gnu2x", headings, unchecked=[])
 
     def test_what_cannot_be_rewritten_is_named(self):
         self.write(

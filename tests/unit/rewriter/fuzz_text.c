@@ -1,7 +1,7 @@
 #include "core/nested.h"
 #include "fuzz.h"
-#include "launcher/outline.h"
 #include "launcher/roots.h"
+#include "launcher/skeleton.h"
 #include "source/diff.h"
 #include "source/prologue.h"
 
@@ -24,7 +24,7 @@ static void check_input(struct buffer *input)
     }
     require(end == input->size);
     require(!nested_function_uses(tokens)[0]);
-    require(outline_skeleton(&outline, true).size == input->size);
+    require(skeleton_of(&outline, true).size == input->size);
     if (changes.count) {
         prologue_add(&changes, &(struct file){.text = *input, .tokens = *tokens}, "<a.h>", false);
         struct buffer rewritten = edits_apply(&changes, tokens);
