@@ -11,17 +11,20 @@ from pathlib import Path
 
 from devtools import packages
 from devtools.commands import BUILD, Failure, build, is_configured
-from devtools.ctest import run_tests
+from devtools.ctest import run_rewriter_tests, run_tests
 from devtools.demo import demo
 from devtools.lint import lint
 from devtools.options import write_options_table
 
 
-def build_everything() -> None:
+def build_everything(directory: Path, libclang: Path | None) -> None:
     """Builds with warnings as errors. Where packages can be installed, no part may be left out."""
     wanted = "ON" if packages.can_install() else "AUTO"
-    parts = [f"-DMEMDEBUG_BUILD_{part}={wanted}" for part in ("REWRITER", "RUNNER", "TCL")]
-    build(BUILD, "-DBUILD_TESTING=ON", "-DMEMDEBUG_WERROR=ON", *parts)
+    settings = [f"-DMEMDEBUG_BUILD_{part}={wanted}" for part in ("REWRITER", "RUNNER", "TCL")]
+    if libclang:
+        print(f"Building against {libclang}")
+        settings.append(f"-DMEMDEBUG_LIBCLANG={libclang}")
+    build(directory, "-DBUILD_TESTING=ON", "-DMEMDEBUG_WERROR=ON", *settings)
 
 
 def show_demo(argv: list[str]) -> None:
@@ -40,16 +43,28 @@ def install_for_all_tests() -> None:
     packages.unpack_examples(BUILD / "packages")
 
 
+def test_with_newest_libclang(for_ctest: list[str]) -> None:
+    libclang = packages.newest_libclang()
+    if libclang == packages.default_libclang():
+        print("Found no newer libclang to run the rewriter's tests with.")
+        return
+    directory = BUILD / "newest-libclang"
+    build_everything(directory, libclang)
+    run_rewriter_tests(directory, for_ctest)
+
+
 def test(argv: list[str]) -> None:
     packages.install(packages.TO_BUILD)
-    build_everything()
+    build_everything(BUILD, packages.default_libclang())
     for_ctest = [argument for argument in argv if argument != "--all"]
     run_tests(BUILD, for_ctest, install_for_all_tests if "--all" in argv else None)
+    if "--all" in argv:
+        test_with_newest_libclang(for_ctest)
 
 
 def measure(module: str, argv: list[str]) -> int:
     packages.install(packages.TO_BENCH)
-    build_everything()
+    build_everything(BUILD, packages.default_libclang())
     status: int = importlib.import_module(module).main(argv)
     return status
 

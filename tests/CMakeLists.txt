@@ -39,6 +39,10 @@ file(GLOB scripts CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" */tes
 foreach(script IN LISTS scripts)
   string(REGEX REPLACE "test_(.*)\\.py$" "\\1" name "${script}")
   memdebug_script_test(${name} ${script})
+  if(name MATCHES "^(rewriter|accesses|arrays|values|validation)/|^runtime/(call_shapes|library_)")
+    # `dev.py test --all` runs these against the newest libclang too.
+    set_property(TEST ${name} APPEND PROPERTY LABELS libclang)
+  endif()
   if(name MATCHES "^(install|packaged|corpus)/")
     # The longest tests start first, so that none is left running alone at the end.
     set_property(TEST ${name} PROPERTY COST 100)

@@ -50,3 +50,10 @@ def run_tests(
         raise Failure(f"some of the {' and the '.join(failed)} tests failed")
     if not re.search(r"^\d+/\d+ Test", log, re.M):
         raise Failure("no test ran")
+
+
+def run_rewriter_tests(build: Path, arguments: Sequence[str]) -> None:
+    """Runs every case, of either tier, of the tests whose results rest on libclang."""
+    passed, _ = run_tier(build, "", "", ["--label-regex", "libclang", *arguments])
+    if not passed:
+        raise Failure(f"some of the rewriter's tests failed in {build}")

@@ -7,11 +7,12 @@ import re
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from devtools.commands import Failure, run
 
+LIBCLANG = "libclang-[0-9]+-dev"
 SOURCES = ("duktape-dev", "uthash-dev", "libstb-dev", "zlib1g-dev")
 TO_DEMO = ("gcc", "libc6-dev", "cmake", "ninja-build", "libclang-dev")
 TO_BUILD = (*TO_DEMO, "make", "pkg-config", "libjansson-dev", "libcmocka-dev", "tcl-dev")
@@ -38,9 +39,13 @@ def output_lines(*command: str) -> list[str]:
     return subprocess.run(command, capture_output=True, text=True, check=False).stdout.splitlines()
 
 
-def missing(packages: Sequence[str]) -> list[str]:
+def installed() -> set[str]:
     states = output_lines("dpkg-query", "--show", "--showformat=${db:Status-Status} ${Package}\n")
-    return sorted({package for package in packages if f"installed {package}" not in states})
+    return {line.split()[1] for line in states if line.startswith("installed ")}
+
+
+def missing(packages: Sequence[str]) -> list[str]:
+    return sorted(set(packages) - installed())
 
 
 def offered(pattern: str) -> list[str]:
@@ -84,10 +89,30 @@ def install(packages: Sequence[str]) -> None:
         add(absent)
 
 
-def newest_libclang() -> list[str]:
-    """The rewriter's tests compare every libclang that is installed."""
-    names = offered("libclang-[0-9]+-dev")
-    return sorted(names, key=lambda name: int(name.split("-")[1]))[-1:]
+def newest(libclang_packages: Iterable[str]) -> list[str]:
+    return sorted(libclang_packages, key=lambda name: int(name.split("-")[1]))[-1:]
+
+
+def library_in(libclang_packages: Sequence[str]) -> Path | None:
+    for package in libclang_packages:
+        for line in output_lines("dpkg-query", "--listfiles", package):
+            if line.endswith("/libclang.so"):
+                return Path(line)
+    return None
+
+
+def default_libclang() -> Path | None:
+    """The one that `apt install libclang-dev` gives a user, whatever else is installed."""
+    if not can_install():
+        return None
+    needs = output_lines("dpkg-query", "--show", "--showformat=${Depends}", "libclang-dev")
+    return library_in(re.findall(LIBCLANG, " ".join(needs)))
+
+
+def newest_libclang() -> Path | None:
+    if not can_install():
+        return None
+    return library_in(newest(name for name in installed() if re.fullmatch(LIBCLANG, name)))
 
 
 def install_test_tools() -> None:
@@ -95,10 +120,10 @@ def install_test_tools() -> None:
     if not can_install():
         print("Some tests also use:", *test_tools())
         return
-    if not missing([*test_tools(), *newest_libclang()]):
+    if not missing([*test_tools(), *newest(offered(LIBCLANG))]):
         return
     update_lists()
-    absent = missing([*test_tools(), *newest_libclang()])
+    absent = missing([*test_tools(), *newest(offered(LIBCLANG))])
     available = sorted(offered("|".join(absent)))
     if unknown := sorted(set(absent) - set(available)):
         print("This release has no package called:", *unknown)

@@ -1,5 +1,6 @@
 """scripts/dev.py's set-up, against stand-ins for the package tools, and its demo."""
 
+import re
 import sys
 
 from support import BUILD, ROOT, Case
@@ -70,6 +71,40 @@ class SetUp(Case):
         self.assert_clean(result)
         self.assertIn("will be skipped", result.stdout)
         self.assertNotEqual(self.script("packages.install_test_tools()", ci="true").returncode, 0)
+
+    def choose_libclangs(self, *versions):
+        """What dev.py asks of CMake and CTest where 14 is the default, and VERSIONS are there."""
+        self.pretend_debian()
+        states = "".join(f"echo installed libclang-{version}-dev; " for version in versions)
+        self.tool(
+            "dpkg-query",
+            f"""case "$*" in
+            *Depends*libclang-dev) printf 'libclang-14-dev (>= 14~)';;
+            --listfiles*) echo /$2/libclang.so.1; echo /$2/libclang.so;;
+            *) {states} echo config-files libclang-23-dev;;
+            esac""",
+        )
+        for tool in ("cmake", "ctest"):
+            self.tool(tool, f'echo {tool} "$@" >> "{self.dir}/tools.log"')
+        result = self.script(
+            "import dev\n"
+            "dev.BUILD = Path('tree')\n"
+            "dev.run_tests = lambda *_: None\n"
+            "dev.test(['--all'])"
+        )
+        self.assert_clean(result)
+        log = (self.dir / "tools.log").read_text()
+        built = re.findall(r"-B (\S+) .*-DMEMDEBUG_LIBCLANG=/(\S+)/libclang.so$", log, re.MULTILINE)
+        return built, re.findall(r"ctest --test-dir (\S+) .*--label-regex libclang", log)
+
+    def test_the_default_libclang_is_built_against_and_then_the_newest(self):
+        built, retested = self.choose_libclangs(9, 22, 14, 19)
+        newest = "tree/newest-libclang"
+        self.assertEqual(built, [("tree", "libclang-14-dev"), (newest, "libclang-22-dev")])
+        self.assertEqual(retested, [newest])
+
+    def test_with_no_newer_libclang_there_is_one_build(self):
+        self.assertEqual(self.choose_libclangs(9, 14), ([("tree", "libclang-14-dev")], []))
 
     def test_without_apt_the_packages_are_listed(self):
         result = self.install("gcc", "libclang-dev")
